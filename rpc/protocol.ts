@@ -5,7 +5,7 @@ import { LATER_SELECTION, type Selection } from "../job/job.js";
 import { CallError } from "./status.js";
 
 /** Raise it for each addition that an older release must refuse. One that it can safely ignore needs no new number. */
-export const PROTOCOL = 3;
+export const PROTOCOL = 4;
 /** What any release knows. A message that needs no more says so, and an older release can then still take it. */
 export const FIRST_PROTOCOL = 1;
 
