@@ -84,13 +84,16 @@ class ChunkSink final : public RowSink {
   void pick(const Delivery& delivery, std::vector<Entry>& entries) const;
   void settleOwnArrival(uint32_t source, std::vector<Entry>& entries) const;
   bool putEntries(const Delivery& delivery, Scratch& scratch);
+  void finishPairs(ChunkParts& parts);
+
+  // These are in chunk_paths.cpp.
+  void putPredecessors(const Delivery& delivery, Scratch& scratch, bool hasTree);
   void putTree(const Delivery& delivery, const cpu::PathTree& tree);
   void putParents(const Delivery& delivery);
   template <class Tree>
   void putBranches(const Delivery& delivery, const Tree& tree, Scratch& scratch);
   template <class Tree>
   void putPaths(const Delivery& delivery, const Tree& tree, const Scratch& scratch);
-  void finishPairs(ChunkParts& parts);
 
   const std::shared_ptr<const SinkContext> context_;
   const ChunkOptions options_;
