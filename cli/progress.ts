@@ -1,7 +1,7 @@
 // A progress bar on standard error, when that is a terminal.
 
-import type { Progress } from "../client/progress.js";
 import { formatCount, formatSeconds } from "../common/units.js";
+import type { Progress } from "../job/progress.js";
 import type { OutputFlags } from "./output.js";
 
 export interface ProgressBar {

@@ -14,13 +14,13 @@ export { type GenerateOptions, generateGraph, generateGraphFile } from "../graph
 export type { Graph } from "../graph/graph.js";
 export type { ReadOptions } from "../graph/options.js";
 export type { Method } from "../job/job.js";
+export type { Progress } from "../job/progress.js";
 export { type GraphInfo, info, type PlanInfo } from "./info.js";
 export type { ClosureResult, ConnectedResult, DistanceResult, ForestResult, JobReport } from "./job-result.js";
 export { loadGraph } from "./load.js";
 export { type DistanceMatrix, distanceMatrix, type MatrixOptions } from "./matrix.js";
 export type * from "./options.js";
 export { apsp, bfs, closure, connected, mst, sssp } from "./problems.js";
-export type { Progress } from "./progress.js";
 export type { Connection } from "./remote/connection.js";
 export {
   openStored,

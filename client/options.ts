@@ -4,7 +4,7 @@ import type { Graph } from "../graph/graph.js";
 import type { ReadOptions } from "../graph/options.js";
 import type { OptionsFor } from "../job/options.js";
 import type { Problem } from "../job/problems.js";
-import type { Progress } from "./progress.js";
+import type { Progress } from "../job/progress.js";
 import type { Connection } from "./remote/connection.js";
 
 export type { PairList, VertexId, VertexList } from "../job/vertex-lists.js";

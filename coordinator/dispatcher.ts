@@ -3,7 +3,7 @@ import { InputError, RunError } from "../common/errors.js";
 import type { DeviceOffer, JobProgress } from "../job/job.js";
 import type { FromAgent, Link, ReportedChunk, ToAgent } from "../job/messages.js";
 import type { Gauges, Instruction, JobOutcome, JobSpec, SchedulerEvent, Stimulus } from "./scheduler/events.js";
-import { Scheduler } from "./scheduler/scheduler.js";
+import { Scheduler, type SchedulerView } from "./scheduler/scheduler.js";
 
 export type { Gauges, JobOutcome, SchedulerEvent };
 
@@ -62,6 +62,10 @@ export class Dispatcher {
 
   gauges(): Gauges {
     return this.scheduler.gauges();
+  }
+
+  view(): SchedulerView {
+    return this.scheduler.view();
   }
 
   isRunning(job: string): boolean {

@@ -3,6 +3,7 @@ import { status } from "@grpc/grpc-js";
 import { z } from "zod";
 import { sumOf } from "../common/maps.js";
 import { type FromAgent, type ReportedChunk, TASK_FAULTS, type ToAgent } from "../job/messages.js";
+import type { Usage } from "../job/usage.js";
 import type { ChunkRecord__Output as WireChunk } from "../proto/generated/minplus/v1/ChunkRecord.js";
 import type { SessionRequest } from "../proto/generated/minplus/v1/SessionRequest.js";
 import type { SessionResponse } from "../proto/generated/minplus/v1/SessionResponse.js";
@@ -20,12 +21,14 @@ import { Outbox } from "./outbox.js";
 import { checkProtocol, FIRST_PROTOCOL } from "./protocol.js";
 import { CallError, validated } from "./status.js";
 
-export type AgentMessage = FromAgent | { type: "heartbeat"; diskFull: boolean } | { type: "unknown" };
+export type AgentMessage =
+  FromAgent | { type: "heartbeat"; diskFull: boolean } | ({ type: "usage" } & Usage) | { type: "unknown" };
 export type CoordinatorMessage =
   | ToAgent
   | { type: "welcome"; timeoutSeconds: number; store: string; bundles: boolean }
   | { type: "heartbeat" }
   | { type: "leaving" }
+  | { type: "askUsage" }
   | { type: "unknown" };
 
 function message<const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
@@ -35,6 +38,8 @@ function message<const Type extends string, Shape extends z.ZodRawShape>(type: T
 const LONGEST_CAUSE = 4000;
 const cause = z.string().transform((text) => text.slice(0, LONGEST_CAUSE));
 const address = z.string().regex(/^[^/]{1,270}\/\w{1,32}$/, "an agent's address is HOST:PORT/PROCESS");
+const duration = z.number().nonnegative();
+const jobUsage = z.object({ job: jobId, compute: duration, network: duration, disk: duration });
 const names = z.array(shortText).max(64);
 
 const device = z.object({
@@ -90,6 +95,7 @@ const fromAgent: z.ZodType<AgentMessage> = z.discriminatedUnion("type", [
   message("lost", { job: jobId, pages: z.array(count) }),
   message("retired", { device: count, message: cause }),
   message("draining", {}),
+  message("usage", { uptime: duration, jobs: z.array(jobUsage), busySeconds: z.array(duration).max(256) }),
   message("unknown", {}),
 ]);
 
@@ -125,6 +131,7 @@ const fromCoordinator: z.ZodType<CoordinatorMessage> = z.discriminatedUnion("typ
   message("peerLeft", { address }),
   message("drained", {}),
   message("leaving", {}),
+  message("askUsage", {}),
   message("unknown", {}),
 ]);
 

@@ -81,7 +81,7 @@ async function fetch(id: string, flags: Flags): Promise<void> {
   const [{ fetchJob }, { jobResult }, { progressMeter }, { progressBar }, { reportJob }] = await Promise.all([
     import("../../client/remote/fetch.js"),
     import("../../client/job-result.js"),
-    import("../../client/progress.js"),
+    import("../../job/progress.js"),
     import("../progress.js"),
     import("../job-report.js"),
   ]);

@@ -7,6 +7,7 @@ import { InputError, messageOf } from "../../common/errors.js";
 import { Condition } from "../../common/synchronization.js";
 import type { DeviceOffer, Plan } from "../../job/job.js";
 import type { FromAgent, ToAgent } from "../../job/messages.js";
+import type { Usage } from "../../job/usage.js";
 import type { DeviceKind } from "../../native/surface/devices.js";
 import type { SessionResponse } from "../../proto/generated/minplus/v1/SessionResponse.js";
 import { CRC32C_RESIDUE, crc32c } from "../../results/checksum.js";
@@ -34,10 +35,12 @@ export interface SessionOptions {
   log: Logger;
 }
 
-interface Session {
+export interface Session {
   name: string;
   address: string;
   diskFull: boolean;
+  /** Its last answer to "askUsage". */
+  usage?: Usage;
   send(message: CoordinatorMessage): void;
   end(cause: unknown): void;
 }
@@ -111,6 +114,7 @@ export class AgentSessions {
         for (const message of unbundled(request).map(decodeFromAgent)) {
           if (message.type === "hello") throw new CallError(status.INVALID_ARGUMENT, "a session has one hello.");
           if (message.type === "heartbeat") session.diskFull = message.diskFull;
+          else if (message.type === "usage") session.usage = message;
           else if (message.type !== "unknown") link.receive(unlessDamaged(message));
         }
       }
@@ -124,6 +128,10 @@ export class AgentSessions {
     this.lastJoin = performance.now();
     this.joins.notify();
     return outbox;
+  }
+
+  all(): Session[] {
+    return [...this.sessions];
   }
 
   /** What a job that wants this kind of device has to wait for, or nothing. */

@@ -138,6 +138,12 @@ export class PageWork implements Work {
     return this.table.countHeldBy(member) > 0;
   }
 
+  /** The page that holds the cells at that place of the matrix, its owner, and the share of its steps that it has taken. */
+  describe(row: number, column: number): { page: Page; owner: Seat | undefined; progress: number } {
+    const page = this.table.at(this.geometry.pageAt(row, column));
+    return { page, owner: this.owners.of(page.index), progress: Math.max(page.version, 0) / this.geometry.last };
+  }
+
   redo(chunk: number): boolean {
     const { geometry } = this;
     if (chunk >= geometry.count ** 2) return false;

@@ -37,6 +37,8 @@ export class ScheduledJob implements WorkContext {
   readonly seats = new Map<Worker, Seat>();
   /** Absent once the job has ended. */
   work: Work | undefined;
+  /** The device that made each chunk, if this run made it. */
+  readonly makers: (Worker | undefined)[];
   private readonly waitsForResources: boolean;
   private readonly finished: Uint8Array;
   private readonly pageSteps: number = 0;
@@ -57,6 +59,7 @@ export class ScheduledJob implements WorkContext {
     this.fresh = fresh;
     this.waitsForResources = waitsForResources;
     this.finished = new Uint8Array(chunkCount(plan));
+    this.makers = new Array(this.finished.length);
     for (const chunk of finished) {
       if (this.finished[chunk] !== 0) continue;
       this.finished[chunk] = 1;
@@ -167,6 +170,7 @@ export class ScheduledJob implements WorkContext {
     for (const kernel of result.kernels ?? [work.kernels[worker.offer.kind] ?? ""]) used.add(kernel);
     for (const record of chunks) {
       this.finished[record.index] = 1;
+      this.makers[record.index] = worker;
       this.finishedCount++;
       this.tell({ type: "chunk", job: this.id, record });
     }

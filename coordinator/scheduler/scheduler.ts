@@ -13,6 +13,12 @@ function workerOf(member: Member, device: number, offer: DeviceOffer): Worker {
   return { member, device, offer, leases: new Set(), backlog: 0, retired: !(offer.slots >= 1), minUsed: 0 };
 }
 
+/** The scheduler's own records, for the dashboard to read. */
+export interface SchedulerView {
+  members: ReadonlyMap<number, Member>;
+  jobs: ReadonlyMap<string, ScheduledJob>;
+}
+
 export class Scheduler {
   private readonly shared: Shared = {
     now: 0,
@@ -60,6 +66,10 @@ export class Scheduler {
       runningTasks: this.shared.leases.size,
       readyTasks: sumOf(this.jobs.values(), (job) => job.work?.ready ?? 0),
     };
+  }
+
+  view(): SchedulerView {
+    return { members: this.shared.members, jobs: this.jobs };
   }
 
   /** Throws if the state of a page breaks an invariant. It looks at every page, so only tests call it. */

@@ -5,6 +5,7 @@ import type { AgentStats, DeviceStats } from "../agent.js";
 import type { Counters } from "../counters.js";
 import type { InputBytes } from "./inputs/blob-cache.js";
 import type { TransferStats } from "./peers.js";
+import { phases } from "./usage.js";
 
 export interface AgentState extends AgentStats {
   connected: boolean;
@@ -14,14 +15,6 @@ export interface AgentState extends AgentStats {
 }
 
 type Row = MetricRow<AgentState>;
-
-function phases(counters: Counters): Record<string, number> {
-  return {
-    compute: counters.computeSeconds,
-    network: counters.fetchWaitSeconds + counters.inputSeconds,
-    disk: counters.storeSeconds + counters.checkpointSeconds,
-  };
-}
 
 /** A coordinator opens at most --max-running jobs on an agent, which bounds the label. */
 function ofJobs(name: string, help: string, read: (counters: Counters) => number): Row {
@@ -59,6 +52,11 @@ const AGENT: Row[] = [
     "Pages fetched from other agents, by protocol.",
     (now) => samplesBy("protocol", now.transfers.fetched),
     ["protocol"],
+  ],
+  [
+    "minplus_agent_page_fetch_seconds_total",
+    "Time that those fetches took, with the wait for a page that was not ready.",
+    (now) => now.transfers.seconds,
   ],
   [
     "minplus_agent_page_fetch_failures_total",

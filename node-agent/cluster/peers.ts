@@ -29,6 +29,8 @@ export interface TransferStats {
   threads: number;
   /** Pages fetched, by each protocol. */
   fetched: Record<"http" | "grpc", number>;
+  /** The time that those took, summed. */
+  seconds: number;
   failed: Record<Exclude<TransferFault, "no-http">, number>;
   /** Pages that were passed on while they were still arriving. */
   relayed: number;
@@ -44,7 +46,12 @@ export class Peers {
   private readonly grpcOnlyUntil = new Map<string, number>();
   /** The addresses that have passed `checkDialling`, which takes longer than a small page does. */
   private readonly allowed = new Set<string>();
-  private readonly counts = { fetched: { http: 0, grpc: 0 }, failed: { corrupt: 0, timeout: 0, other: 0 }, relayed: 0 };
+  private readonly counts = {
+    fetched: { http: 0, grpc: 0 },
+    seconds: 0,
+    failed: { corrupt: 0, timeout: 0, other: 0 },
+    relayed: 0,
+  };
 
   constructor(private readonly options: PeerOptions) {
     const { security, cores, serve, log } = options;
@@ -128,7 +135,9 @@ export class Peers {
       // gRPC has no stripes, so a page that has several is passed on only once it is whole.
       if (protocol === "http" || stripeCount(into.bytes.length) === 1) into.onStart(progress.memory);
       try {
+        const began = process.uptime();
         const version = await transfer(progress);
+        counts.seconds += process.uptime() - began;
         counts.fetched[protocol]++;
         return version;
       } catch (error) {

@@ -7,6 +7,7 @@ import { decodeFromCoordinator, Heartbeat, outboxOfAgent, unbundled } from "../.
 import { CallError } from "../../rpc/status.js";
 import type { Agent } from "../agent.js";
 import type { ClusterHost } from "./host.js";
+import { usageOf } from "./usage.js";
 
 export interface SessionParts {
   agent: Agent;
@@ -42,6 +43,8 @@ export async function runSession(channel: Channel, parts: SessionParts, signal: 
         } else if (message.type === "leaving") {
           const leave = () => end(new CallError(status.UNAVAILABLE, "the coordinator is stopping"));
           agent.saveCheckpoints(Infinity).then(leave, leave);
+        } else if (message.type === "askUsage") {
+          outbox.send({ type: "usage", ...usageOf(agent.stats()) });
         } else if (message.type !== "heartbeat" && message.type !== "unknown") {
           link.receive(message);
           if (message.type === "peerLeft") host.peers.forget(message.address);

@@ -1,7 +1,7 @@
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { distanceMatrix, generateGraph } from "../../client/index.js";
-import { progressMeter } from "../../client/progress.js";
 import { OutOfMemoryError } from "../../common/errors.js";
+import { progressMeter } from "../../job/progress.js";
 import { addon } from "../../native/addon.js";
 import { KernelRace } from "../../node-agent/kernel-race.js";
 import { planJob } from "../../planner/planner.js";

@@ -73,6 +73,20 @@ export interface _minplus_v1_SessionRequest_Hello__Output {
   'hostMemory': (number);
 }
 
+export interface _minplus_v1_SessionRequest_JobUsage {
+  'job'?: (string);
+  'compute'?: (number | string);
+  'network'?: (number | string);
+  'disk'?: (number | string);
+}
+
+export interface _minplus_v1_SessionRequest_JobUsage__Output {
+  'job': (string);
+  'compute': (number);
+  'network': (number);
+  'disk': (number);
+}
+
 export interface _minplus_v1_SessionRequest_Retired {
   'device'?: (number);
   'message'?: (string);
@@ -81,6 +95,18 @@ export interface _minplus_v1_SessionRequest_Retired {
 export interface _minplus_v1_SessionRequest_Retired__Output {
   'device': (number);
   'message': (string);
+}
+
+export interface _minplus_v1_SessionRequest_Usage {
+  'uptime'?: (number | string);
+  'jobs'?: (_minplus_v1_SessionRequest_JobUsage)[];
+  'busySeconds'?: (number | string)[];
+}
+
+export interface _minplus_v1_SessionRequest_Usage__Output {
+  'uptime': (number);
+  'jobs': (_minplus_v1_SessionRequest_JobUsage__Output)[];
+  'busySeconds': (number)[];
 }
 
 export interface SessionRequest {
@@ -92,7 +118,8 @@ export interface SessionRequest {
   'retired'?: (_minplus_v1_SessionRequest_Retired | null);
   'draining'?: (_minplus_v1_Nothing | null);
   'bundle'?: (_minplus_v1_SessionRequest_Bundle | null);
-  'type'?: "hello"|"heartbeat"|"done"|"failed"|"lost"|"retired"|"draining"|"bundle";
+  'usage'?: (_minplus_v1_SessionRequest_Usage | null);
+  'type'?: "hello"|"heartbeat"|"done"|"failed"|"lost"|"retired"|"draining"|"bundle"|"usage";
 }
 
 export interface SessionRequest__Output {
@@ -104,5 +131,6 @@ export interface SessionRequest__Output {
   'retired'?: (_minplus_v1_SessionRequest_Retired__Output | null);
   'draining'?: (_minplus_v1_Nothing__Output | null);
   'bundle'?: (_minplus_v1_SessionRequest_Bundle__Output | null);
-  'type'?: "hello"|"heartbeat"|"done"|"failed"|"lost"|"retired"|"draining"|"bundle";
+  'usage'?: (_minplus_v1_SessionRequest_Usage__Output | null);
+  'type'?: "hello"|"heartbeat"|"done"|"failed"|"lost"|"retired"|"draining"|"bundle"|"usage";
 }

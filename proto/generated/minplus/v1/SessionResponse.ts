@@ -98,7 +98,8 @@ export interface SessionResponse {
   'drained'?: (_minplus_v1_Nothing | null);
   'leaving'?: (_minplus_v1_Nothing | null);
   'bundle'?: (_minplus_v1_SessionResponse_Bundle | null);
-  'type'?: "welcome"|"heartbeat"|"open"|"run"|"cancel"|"prefetch"|"drop"|"close"|"peerLeft"|"drained"|"leaving"|"bundle";
+  'askUsage'?: (_minplus_v1_Nothing | null);
+  'type'?: "welcome"|"heartbeat"|"open"|"run"|"cancel"|"prefetch"|"drop"|"close"|"peerLeft"|"drained"|"leaving"|"bundle"|"askUsage";
 }
 
 export interface SessionResponse__Output {
@@ -114,5 +115,6 @@ export interface SessionResponse__Output {
   'drained'?: (_minplus_v1_Nothing__Output | null);
   'leaving'?: (_minplus_v1_Nothing__Output | null);
   'bundle'?: (_minplus_v1_SessionResponse_Bundle__Output | null);
-  'type'?: "welcome"|"heartbeat"|"open"|"run"|"cancel"|"prefetch"|"drop"|"close"|"peerLeft"|"drained"|"leaving"|"bundle";
+  'askUsage'?: (_minplus_v1_Nothing__Output | null);
+  'type'?: "welcome"|"heartbeat"|"open"|"run"|"cancel"|"prefetch"|"drop"|"close"|"peerLeft"|"drained"|"leaving"|"bundle"|"askUsage";
 }

@@ -1,4 +1,4 @@
-import type { JobProgress } from "../job/job.js";
+import type { JobProgress } from "./job.js";
 
 export interface Progress {
   /** From 0 to 1. It includes what an earlier run finished. */
