@@ -4,6 +4,7 @@ import { DeviceError, messageOf, RunError } from "../common/errors.js";
 import { Budget, Condition, WaitGroup } from "../common/synchronization.js";
 import type { Plan } from "../job/job.js";
 import { type FromAgent, type Link, type PageData, type PageRequest, pagesOf, type ToAgent } from "../job/messages.js";
+import { PROTOCOL_OF_ALL_OPTIONS } from "../job/option-protocols.js";
 import { addon } from "../native/addon.js";
 import type { DeviceKind } from "../native/surface/devices.js";
 import { AgentJob } from "./agent-job.js";
@@ -110,8 +111,8 @@ export class Agent {
     const devices = pool.devices.map(({ offer, fault }) => ({
       ...offer,
       slots: fault === undefined ? offer.slots : 0,
-      // It tells the scheduler that this agent knows the later parts of a selection.
-      properties: { ...offer.properties, laterSelection: 1 },
+      // It tells the scheduler that this agent knows the later parts of a selection, and which options.
+      properties: { ...offer.properties, laterSelection: 1, protocol: PROTOCOL_OF_ALL_OPTIONS },
     }));
     send({
       type: "hello",

@@ -2,7 +2,8 @@
 import { z } from "zod";
 import { messageOf } from "../common/errors.js";
 import { flagOf, type ValueType } from "../common/option.js";
-import { isSet, type JobOptionDeclaration, jobOptionsWhere } from "../job/options.js";
+import { protocolOfOptions } from "../job/option-protocols.js";
+import type { JobOptionDeclaration } from "../job/options.js";
 import { protocolOfSelection } from "./protocol.js";
 
 const MAX_TEXT = 256;
@@ -34,10 +35,6 @@ export function optionFields<Values>(options: Record<string, JobOptionDeclaratio
 
 /** The oldest protocol that knows every option that the request sets, so that an older coordinator can still serve. */
 export function protocolOf(request: { question: { selection?: object }; tuning?: object }): number {
-  const values: Record<string, unknown> = { ...request, ...request.question, ...request.tuning };
-  const sent = Object.entries(jobOptionsWhere(({ section }) => section !== "client"));
-  return Math.max(
-    protocolOfSelection(request.question.selection),
-    ...sent.map(([name, { protocol = 1 }]) => (isSet(values[name]) ? protocol : 1)),
-  );
+  const { question, tuning } = request;
+  return Math.max(protocolOfSelection(question.selection), protocolOfOptions({ ...request, ...question, ...tuning }));
 }

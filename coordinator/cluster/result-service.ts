@@ -3,6 +3,7 @@ import { status } from "@grpc/grpc-js";
 import { z } from "zod";
 import { InputError } from "../../common/errors.js";
 import { chunkCount, type Plan } from "../../job/job.js";
+import { protocolOfOptions } from "../../job/option-protocols.js";
 import { Layout } from "../../results/layout.js";
 import { unpackQuestion } from "../../rpc/packing.js";
 import { toPieces } from "../../rpc/pieces.js";
@@ -86,6 +87,7 @@ export function serveResults(server: WireServer, { leading, data, metrics }: Ser
       protocol: Math.max(
         record.output || job.packed ? PUBLISHING_PROTOCOL : FIRST_PROTOCOL,
         protocolOfSelection(request.question.selection),
+        protocolOfOptions(request.question),
       ),
       stamp,
       output: record.output,

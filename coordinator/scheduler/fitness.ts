@@ -1,19 +1,21 @@
 // Which devices can take which part of a job.
 import { bytesOf } from "../../common/number-types.js";
 import type { DeviceOffer, Plan } from "../../job/job.js";
+import { protocolOfOptions } from "../../job/option-protocols.js";
 
 /** A task holds its page and two operands. */
 const TASK_PAGES = 3;
 
-/** An older agent would pass over the later parts of a selection, and answer another question. */
-function knowsSelection({ splitVertices, ordered }: Plan, { properties }: DeviceOffer): boolean {
-  return !(splitVertices || ordered) || properties.laterSelection === 1;
+/** An older agent would pass over a later option, or the later parts of a selection, and answer another question. */
+function knowsQuestion(plan: Plan, { properties }: DeviceOffer): boolean {
+  if (protocolOfOptions(plan) > (properties.protocol ?? 1)) return false;
+  return !(plan.splitVertices || plan.ordered) || properties.laterSelection === 1;
 }
 
 export function takesPages(plan: Plan, offer: DeviceOffer): boolean {
   const { pages, cell } = plan;
   const kernel = pages?.kernels[offer.kind];
-  if (!pages || kernel === undefined || !knowsSelection(plan, offer)) return false;
+  if (!pages || kernel === undefined || !knowsQuestion(plan, offer)) return false;
   const held = pages.count === 1 ? 1 : TASK_PAGES;
   return offer.kernels.pages.includes(kernel) && offer.memory >= held * bytesOf(cell, pages.size ** 2);
 }
@@ -21,7 +23,7 @@ export function takesPages(plan: Plan, offer: DeviceOffer): boolean {
 /** A job's one whole task counts as a batch. */
 export function takesBatches(plan: Plan, offer: DeviceOffer): boolean {
   const kernel = (plan.whole ?? plan.batches)?.kernels[offer.kind];
-  if (kernel === undefined || !knowsSelection(plan, offer)) return false;
+  if (kernel === undefined || !knowsQuestion(plan, offer)) return false;
   return Object.values(offer.kernels).some((names) => names.includes(kernel));
 }
 

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { LATER_SELECTION } from "../../job/job.js";
+import { protocolOfOptions } from "../../job/option-protocols.js";
 import { keptHierarchySchema } from "../../planner/cluster/kept-hierarchies.js";
 import {
   failureSchema,
@@ -53,14 +54,18 @@ const recordSchema = z.object({
 });
 export type JobRecord = z.infer<typeof recordSchema>;
 
-/** For a selection with a part that a coordinator of the first format would drop, and so answer another question. */
-const LATER_SELECTION_FORMAT = 2;
+/** For a question with a part that a coordinator of an earlier format would drop, and so answer another question. */
+const FORMATS = { laterSelection: 2, laterOptions: 3 };
+
+function formatOf({ question }: JobRecord["request"]): number | undefined {
+  if (protocolOfOptions(question) > 1) return FORMATS.laterOptions;
+  return LATER_SELECTION.some((part) => question.selection?.[part]) ? FORMATS.laterSelection : undefined;
+}
 
 export function encodeRecord(record: JobRecord): string {
-  const { selection = {} } = record.request.question;
-  return encodeVersioned(record, LATER_SELECTION.some((part) => selection[part]) ? LATER_SELECTION_FORMAT : undefined);
+  return encodeVersioned(record, formatOf(record.request));
 }
 
 export function decodeRecord(text: string, where: string): JobRecord {
-  return decodeVersioned(recordSchema, text, where, LATER_SELECTION_FORMAT);
+  return decodeVersioned(recordSchema, text, where, FORMATS.laterOptions);
 }

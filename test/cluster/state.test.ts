@@ -64,8 +64,8 @@ test("a directory takes one coordinator, and refuses a record of a newer release
   const folder = join(Cluster.forTest().folder, "state");
   const term = await new DirectoryState(new FolderStore(folder)).lead();
   await expect(new DirectoryState(new FolderStore(folder)).lead()).rejects.toThrow(/another coordinator is using/);
-  writeFileSync(join(folder, "x.json"), '{"format": 3}');
-  await expect(term.load()).rejects.toThrow(/has format 3.*Upgrade/);
+  writeFileSync(join(folder, "x.json"), '{"format": 4}');
+  await expect(term.load()).rejects.toThrow(/has format 4.*Upgrade/);
   writeFileSync(join(folder, "x.json"), '{"form');
   await expect(term.load()).rejects.toThrow(/x\.json is damaged/);
   await term.resign();
@@ -77,8 +77,8 @@ test("NATS that holds a record or a lease of a newer release is refused", async 
   const term = await natsState(cluster, url).lead(never);
   const connection = await connect({ servers: url });
   cluster.onStop(() => connection.close());
-  await connection.jetstream().publish("minplus.state.jobs.0123456789ab", '{"format": 3}');
-  await expect(term.load()).rejects.toThrow(/jobs\.0123456789ab in NATS has format 3.*Upgrade/);
+  await connection.jetstream().publish("minplus.state.jobs.0123456789ab", '{"format": 4}');
+  await expect(term.load()).rejects.toThrow(/jobs\.0123456789ab in NATS has format 4.*Upgrade/);
   await term.resign();
   await connection.jetstream().publish("minplus.state.lease", '{"format": 2}');
   await expect(natsState(cluster, url).lead(never)).rejects.toThrow(/the lease in NATS has format 2.*Upgrade/);
