@@ -13,6 +13,14 @@ export interface Block extends Shape {
   entries: number;
 }
 
+/** A part of the chunks that holds a block, and the type of its cells. */
+export interface Matrix {
+  part: ChunkPart;
+  type: StoredType;
+}
+
+const distancesOf = ({ plan }: Layout): Matrix => ({ part: "distance", type: plan.dtype });
+
 /** Lends the chunk of that index to `use`. */
 export type ChunkSource = <T>(index: number, use: (chunk: Chunk) => Promise<T>) => Promise<T>;
 
@@ -59,18 +67,19 @@ function overlap(a: Rectangle, b: Rectangle): boolean {
 /** Lends `use` a rectangle of the result, put together from those of the chunks that lie in it, one at a time. */
 export async function withAssembled<T>(
   layout: Layout,
-  chunks: { indexes: Iterable<number>; source: ChunkSource },
+  chunks: { indexes: Iterable<number>; source: ChunkSource; matrix?: Matrix },
   rectangle: Rectangle,
   use: (block: Block) => Promise<T>,
 ): Promise<T> {
-  const shape = { type: layout.plan.dtype, rows: rectangle.rows, columns: rectangle.columns };
+  const { part, type } = chunks.matrix ?? distancesOf(layout);
+  const shape = { type, rows: rectangle.rows, columns: rectangle.columns };
   return using(await addon().unreachableCells(shape), async (cells) => {
     for (const index of chunks.indexes) {
       const place = layout.rectangleOf(index);
       if (!overlap(place, rectangle)) continue;
       const [row, column] = [rectangle.row - place.row, rectangle.column - place.column];
       await chunks.source(index, (chunk) =>
-        withBlock(partOf(chunk, "distance"), { ...place, type: shape.type }, (block) =>
+        withBlock(partOf(chunk, part), { ...place, type }, (block) =>
           addon().copyCells(block.handle, cells, shape, row, column, false),
         ),
       );
@@ -79,18 +88,19 @@ export async function withAssembled<T>(
   });
 }
 
-/** Lends `use` the distance of each pair, in the order asked. */
+/** Lends `use` the distance of each pair, or its cell of another matrix, in the order asked. */
 export async function withPairDistances<T>(
   layout: Layout,
   source: ChunkSource,
   type: StoredType,
   use: (cells: Uint8Array) => Promise<T>,
+  matrix = distancesOf(layout),
 ): Promise<T> {
   const shape = { type, rows: 1, columns: (layout.pairs?.length ?? 0) / 2 };
   return using(await addon().unreachableCells(shape), async (cells) => {
     for (let index = 0; index < layout.distanceChunks; index++) {
       await source(index, (chunk) =>
-        withBlock(partOf(chunk, "distance"), { ...shape, type: layout.plan.dtype }, (block) =>
+        withBlock(partOf(chunk, matrix.part), { ...shape, type: matrix.type }, (block) =>
           addon().copyCells(block.handle, cells, shape, 0, 0, true),
         ),
       );

@@ -16,6 +16,17 @@ export async function using<Held extends Uint8Array | Handle<string>, T>(
   }
 }
 
+/** Runs `use` with what `open` lends for each of the items, all held at once. */
+export function usingEach<Item, Held>(
+  items: readonly Item[],
+  open: (item: Item, lend: (held: Held) => Promise<void>) => Promise<void>,
+  use: (held: Held[]) => Promise<void>,
+): Promise<void> {
+  const after = (held: Held[]): Promise<void> =>
+    held.length === items.length ? use(held) : open(items[held.length] as Item, (next) => after([...held, next]));
+  return after([]);
+}
+
 /** Frees the bytes of a chunk that a ChunkMaker or a ChunkStore gave. Its parts are empty afterwards. */
 export function releaseChunk(chunk: Chunk): void {
   for (const part of Object.values(chunk.parts)) addon().releaseBuffer(part);

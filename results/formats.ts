@@ -66,13 +66,13 @@ const FORMATS: readonly Format[] = [
     // Two ids of three characters and a digit, with their separators. A file of shorter lines is small anyway.
     bytesPerReachablePair: 10,
     memory: csvMemory,
-    load: async () => (await import("./outputs/csv.js")).csvOutput,
+    load: async () => (await import("./tables/output.js")).csvOutput,
   },
 ];
 
 export const PER_SOURCE: Pick<Format, "ending" | "load"> = {
   ending: ".csv",
-  load: async () => (await import("./outputs/csv.js")).perSourceOutput,
+  load: async () => (await import("./tables/output.js")).perSourceOutput,
 };
 
 export interface Outputs {

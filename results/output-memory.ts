@@ -15,8 +15,8 @@ export interface OutputMemory {
 
 /** A .npy file is written in strips of this size, or of one row if that is larger. */
 export const NPY_STRIP_BYTES = 8 * 2 ** 20;
-/** The room for one piece of CSV text, and the most of a row of pages held at once. */
-export const CSV = { pieceBytes: 8 * 2 ** 20, stripBytes: 128 * 2 ** 20 };
+/** The cells listed as rows at once, the room for one piece of CSV text, and the most of a row of pages held at once. */
+export const TABLE = { cellsAtOnce: 2 ** 17, pieceBytes: 8 * 2 ** 20, stripBytes: 128 * 2 ** 20 };
 /** How many pieces of a file may be in the making while one is written. */
 export const PIECES_AHEAD = 3;
 
@@ -67,7 +67,7 @@ export function npyMemory(shape: ResultShape): OutputMemory {
 
 function textMemory({ plan }: ResultShape, lines: number): number {
   // Beside those ahead, one piece is being written and one is about to be freed.
-  const pieces = (PIECES_AHEAD + 2) * CSV.pieceBytes * PIECE_FILL;
+  const pieces = (PIECES_AHEAD + 2) * TABLE.pieceBytes * PIECE_FILL;
   return LABEL_BYTES * plan.vertices + Math.min(pieces, 2 * LABEL_BYTES * lines);
 }
 
@@ -80,7 +80,7 @@ export function csvMemory(shape: ResultShape): OutputMemory {
   const spooled = (plan.batches?.count ?? 0) > 1 || plan.pages ? likelyChunkMemory(shape) : 0;
   return {
     perChunk: 0,
-    writing: textMemory(shape, lines) + columns + spooled + Math.min(band, CSV.stripBytes),
+    writing: textMemory(shape, lines) + columns + spooled + Math.min(band, TABLE.stripBytes),
     sealing: 0,
   };
 }

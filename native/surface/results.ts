@@ -1,11 +1,11 @@
 import type { Cell, StoredType } from "../../common/number-types.js";
 import type { GraphHandle, Handle } from "./core.js";
 import type { SinkHandle } from "./devices.js";
+import type { TableSurface } from "./tables.js";
 
 /** What the sinks of one job share. */
 export type SinkContextHandle = Handle<"sink context">;
 export type BlockHandle = Handle<"block">;
-export type LabelsHandle = Handle<"labels">;
 export type HeatMapHandle = Handle<"heat map">;
 
 /** See native/results/sink_context.hpp. The cutoff and the potentials are bigints with integer cells. */
@@ -49,18 +49,6 @@ export interface Shape {
   columns: number;
 }
 
-/** See native/results/csv.hpp. */
-export interface TableColumn {
-  type: StoredType;
-  values: Uint8Array;
-  vertices: boolean;
-}
-
-export type LabelSource =
-  | { kind: "range"; first: bigint; count: number }
-  | { kind: "integers"; values: BigInt64Array }
-  | { kind: "names"; text: Uint8Array; offsets: Uint32Array };
-
 /** See native/results/row_check.hpp. */
 export interface StoredRow {
   source: number;
@@ -84,7 +72,7 @@ export interface HeatMap {
 }
 
 /** Bytes that these functions return are lent: they are read without a copy, and `releaseBuffer` frees them at once. */
-export interface ResultSurface {
+export interface ResultSurface extends TableSurface {
   createSinkContext(options: SinkContextOptions): SinkContextHandle;
   createSink(context: SinkContextHandle, options: SinkOptions): SinkHandle;
   /** Rejects unless every source has been delivered. */
@@ -121,25 +109,6 @@ export interface ResultSurface {
   /** Copies cells to other places. `rows` and `columns` hold pairs: a place in the block, and its place in `into`. */
   moveCells(block: BlockHandle, into: Uint8Array, shape: Shape, rows: Uint32Array, columns: Uint32Array): Promise<void>;
   occupiedRegions(block: BlockHandle, rows: number, columns: number): Promise<Uint32Array>;
-
-  /** See native/results/csv.hpp. */
-  createLabels(ids: LabelSource): Promise<{ handle: LabelsHandle; longest: number }>;
-  formatCells(
-    labels: LabelsHandle,
-    block: BlockHandle,
-    sources: Uint32Array,
-    targets: Uint32Array,
-    first: number,
-    count: number,
-  ): Promise<Uint8Array>;
-  formatTable(labels: LabelsHandle, columns: TableColumn[]): Promise<Uint8Array>;
-  formatPerSource(
-    labels: LabelsHandle,
-    sources: Uint32Array,
-    parts: Uint8Array[],
-    floating: boolean,
-    decimals: number,
-  ): Promise<Uint8Array>;
 
   /** See native/results/files.hpp. Each gives 0 or an errno. Bytes to read into are lent. */
   lockFile(file: number): number;

@@ -1,38 +1,19 @@
 // Fills a file from its start to its end, although chunks come in any order.
 
-import { steps } from "../../common/steps.js";
 import { Mutex } from "../../common/synchronization.js";
-import type { Chunk, ChunkPart, ChunkRecord } from "../../job/job.js";
+import type { Chunk, ChunkRecord } from "../../job/job.js";
 import { addon } from "../../native/addon.js";
 import type { OpenFile } from "../../storage/open-file.js";
 import { type ChunkSource, partOf } from "../block.js";
 import { using } from "../buffers.js";
 import { crc32cAsync } from "../checksum.js";
-import type { Layout } from "../layout.js";
 import { PIECES_AHEAD } from "../output-memory.js";
 import { loadTotals, type StoredTotals, storeTotals } from "../summary.js";
 import { checksumOfRange, type Filler, fileOutput } from "./file-output.js";
 import { Journal } from "./journal.js";
 import type { OutputJob, OutputModule } from "./output.js";
+import type { Sections } from "./sections.js";
 import type { Workspace } from "./workspace.js";
-
-/** Appends a piece of the file, which may still be in the making, and frees it afterwards. */
-export type Emit = (piece: Uint8Array | Promise<Uint8Array>) => Promise<void>;
-
-/** A file as a run of sections, each made from its own chunks. */
-export interface Sections {
-  header: Uint8Array;
-  count: number;
-  /** The parts of a chunk that `format` reads. */
-  parts: ChunkPart[];
-  chunksOf(section: number): number[];
-  format(section: number, source: ChunkSource, emit: Emit): Promise<void>;
-}
-
-/** A file that can be made only from all the chunks together. */
-export function oneSection(layout: Layout): Pick<Sections, "count" | "chunksOf"> {
-  return { count: 1, chunksOf: () => [...steps(0, layout.distanceChunks)] };
-}
 
 interface Entry {
   section: number;

@@ -14,8 +14,9 @@ import { forEachOrderedStrip } from "../ordered.js";
 import { NPY_STRIP_BYTES } from "../output-memory.js";
 import { loadTotals, type StoredTotals, storeTotals } from "../summary.js";
 import { type Filler, type FillerMaker, fileOutput } from "./file-output.js";
-import { InOrder, oneSection, type Sections } from "./in-order.js";
+import { InOrder } from "./in-order.js";
 import { Journal } from "./journal.js";
+import { oneSection, type Sections } from "./sections.js";
 import type { Workspace } from "./workspace.js";
 
 const HEADER_BYTES = 128;
@@ -121,9 +122,8 @@ class Matrix implements Filler {
 /** Pairs give one dimension, in the order asked. */
 function pairSections(layout: Layout, pairs: number, type: StoredType): Sections {
   return {
-    ...oneSection(layout),
+    ...oneSection(layout, ["distance"]),
     header: headerOf(type, `${pairs},`),
-    parts: ["distance"],
     format: (_, source, emit) => withPairDistances(layout, source, type, (cells) => emit(cells.slice())),
   };
 }
@@ -132,9 +132,8 @@ function orderedSections(layout: Layout, type: StoredType): Sections {
   const columns = layout.shown.targets.length;
   const height = Math.ceil(NPY_STRIP_BYTES / bytesOf(type, columns));
   return {
-    ...oneSection(layout),
+    ...oneSection(layout, ["distance"]),
     header: headerOf(type, `${layout.shown.sources.length}, ${columns}`),
-    parts: ["distance"],
     format: (_, source, emit) =>
       forEachOrderedStrip(layout, { source }, async (block) => {
         for (const row of steps(0, block.rows, height)) {

@@ -89,7 +89,7 @@ test.each([
   [
     "formatTable",
     (column) => native.formatTable(labels, [column]),
-    { type: "uint8", values: Uint8Array.of(1), vertices: false },
+    { type: "uint8", values: Uint8Array.of(1), optional: false },
   ],
   [
     "generateGraph",

@@ -247,7 +247,8 @@ describe("CSV", () => {
       [1, 0, 9],
       [3, 2, second],
     ];
-    const job = await jobOf(4, edges, { problem: "mst", decimals, batches: null, whole: {} });
+    const integral = typeof weight === "bigint";
+    const job = await jobOf(4, edges, { problem: "mst", decimals, integral, batches: null, whole: {} });
     const arcs = await addon().spanningForest(cpu, job.input.graph, addon().describeDevice(cpu).kernels.mst[0], null);
     const { summary } = await publish(job, [await new ChunkMaker(job.plan, job.input).answer(arcs)], { output });
     expect(forestOf(summary)).toEqual({ weight, treeEdges: 2 });

@@ -1,0 +1,32 @@
+// A column of a table, as results/tables/table.ts describes it.
+#pragma once
+
+#include <cstring>
+
+#include "native/results/buffers.hpp"
+#include "native/results/stored.hpp"
+
+namespace minplus::results {
+
+struct Column {
+  enum class Kind { stored, vertex, int128 };
+
+  size_t width() const { return kind == Kind::int128 ? sizeof(Int128) : widthOf(type); }
+  size_t rows() const { return values.size() / width(); }
+
+  template <class T>
+  T at(size_t row) const {
+    T value;
+    std::memcpy(&value, values.data() + row * sizeof value, sizeof value);
+    return value;
+  }
+
+  Kind kind;
+  // uint32 for vertices. It means nothing for int128.
+  Stored type;
+  // Whether the type's unreachable value stands for no value.
+  bool optional;
+  Bytes values;
+};
+
+}  // namespace minplus::results

@@ -1,0 +1,41 @@
+// A table as CSV.
+import { steps } from "../../common/steps.js";
+import type { VertexIds } from "../../graph/graph.js";
+import { addon } from "../../native/addon.js";
+import { using } from "../buffers.js";
+import { TABLE } from "../output-memory.js";
+import type { Sections } from "../outputs/sections.js";
+import { bytesIn } from "../values.js";
+import { type Column, countRows, sliceRows, type Table } from "./table.js";
+
+/** What native/results/csv.cpp sets aside for a number, with its comma. */
+const NUMBER_ROOM = 49;
+
+/** A column's name may be the user's text, so it is written as an id is. */
+async function headerOf(columns: Column[]): Promise<Uint8Array> {
+  const names = columns.map(({ name }) => Buffer.from(name));
+  let end = 0;
+  const offsets = Uint32Array.from([{ length: 0 }, ...names], ({ length }) => (end += length));
+  const { handle } = await addon().createLabels({ kind: "names", text: Buffer.concat(names), offsets });
+  const fields = names.map((_, index) => bytesIn(Uint32Array.of(index)));
+  const line = fields.map((values) => ({ type: "vertex", optional: false, values }) as const);
+  return using(handle, async () => using(await addon().formatTable(handle, line), (text) => text.slice()));
+}
+
+export async function csvSections(table: Table, ids: VertexIds): Promise<Sections> {
+  const { columns } = table;
+  const { handle: labels, longest } = await addon().createLabels(ids.table);
+  const lineRoom = columns.reduce((sum, { type }) => sum + (type === "vertex" ? longest + 1 : NUMBER_ROOM), 0);
+  // The addon reads a piece without a copy only if it starts at a multiple of 8 bytes.
+  const linesInPiece = 8 * Math.ceil(TABLE.pieceBytes / lineRoom / 8);
+  return {
+    ...table,
+    header: await headerOf(columns),
+    format: (section, source, emit) =>
+      table.rows(section, source, async (rows) => {
+        for (const first of steps(0, countRows(columns, rows), linesInPiece)) {
+          await emit(addon().formatTable(labels, sliceRows(columns, rows, first, first + linesInPiece)));
+        }
+      }),
+  };
+}

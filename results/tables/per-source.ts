@@ -1,0 +1,64 @@
+// The table of --per-source: a row for each source.
+import { bitsOf, isFloat } from "../../common/number-types.js";
+import { steps } from "../../common/steps.js";
+import type { ChunkPart } from "../../job/job.js";
+import { addon } from "../../native/addon.js";
+import { type ChunkSource, partOf } from "../block.js";
+import type { Layout } from "../layout.js";
+import { bytesIn } from "../values.js";
+import { picked, sectionForEachBand, type Table, usingRows } from "./table.js";
+
+/** The size of native/results/totals.hpp. */
+const TOTALS_BYTES = 48;
+
+/** A part that has `size` bytes for each source: its bytes for the sources of a section, from each page of the band. */
+async function rowsOfPart(
+  layout: Layout,
+  { section, source }: { section: number; source: ChunkSource },
+  part: ChunkPart,
+  size: number,
+): Promise<Uint8Array[]> {
+  const ofBand = async (band: number) => {
+    const pages: Uint8Array[] = [];
+    for (const index of layout.chunksOfBand(band)) {
+      pages.push(await source(index, async (chunk) => new Uint8Array(partOf(chunk, part))));
+    }
+    return pages;
+  };
+  if (!layout.plan.ordered) return ofBand(section);
+  const bands: Uint8Array[][] = [];
+  for (const band of steps(0, layout.bands)) bands.push(await ofBand(band));
+  const places = layout.placesShown("sources");
+  return Array.from(steps(0, layout.chunksInBand), (page) =>
+    picked(Buffer.concat(bands.flatMap((pages) => pages[page] ?? [])), size, places),
+  );
+}
+
+function sourcesOf(layout: Layout, section: number): Uint32Array {
+  const { sources } = layout.shown;
+  if (layout.plan.ordered) return sources.slice(0, sources.length);
+  const { row, rows } = layout.rectangleOf(section * layout.chunksInBand);
+  return sources.slice(row, rows);
+}
+
+export function perSourceTable(layout: Layout): Table {
+  const { cell, dtype, decimals } = layout.plan;
+  const type = isFloat(cell) || decimals > 0 ? "float64" : "int64";
+  // A source has fewer than 2^31 targets, so int64 holds the sum of distances of 32 bits.
+  const wide = type === "int64" && (isFloat(dtype) || bitsOf(dtype) > 32);
+  return {
+    ...sectionForEachBand(layout, ["perSource"]),
+    columns: [
+      { name: "vertex", type: "vertex" },
+      { name: "reached", type: "int64" },
+      { name: "sum", type: wide ? "int128" : type },
+      { name: "eccentricity", type },
+    ],
+    async rows(section, source, emit) {
+      const pages = await rowsOfPart(layout, { section, source }, "perSource", TOTALS_BYTES);
+      await usingRows(await addon().listTotals(pages, isFloat(cell), decimals, wide), (totals) =>
+        emit([bytesIn(sourcesOf(layout, section)), ...totals]),
+      );
+    },
+  };
+}
