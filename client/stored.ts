@@ -126,7 +126,7 @@ export async function verify(path: string, source: GraphSource, options: VerifyO
 }
 
 export interface PlotOptions extends Pick<JobOptions, "signal"> {
-  /** The path of the .png file. */
+  /** The path of the .png or .svg file. */
   output: string;
   /** Whether to replace another picture. */
   force?: boolean;

@@ -77,7 +77,7 @@ export function register(program: Command): void {
     .description("draw a stored result of any size as a heat map, beside the histogram of its distances")
     .argument("<result>", RESULT);
   addOutputOptions(plotting)
-    .requiredOption("-o, --output <file>", "the .png file to write")
+    .requiredOption("-o, --output <file>", "the .png or .svg file to write")
     .option("--force", "replace an existing file")
     .action(printPlot);
 }

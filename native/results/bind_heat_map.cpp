@@ -32,10 +32,11 @@ Napi::Value readHeatMap(Call call) {
   const std::lock_guard lock(map->mutex);
   read.Set("sums", copyOut<double>(env, map->sums));
   read.Set("counts", copyOut<double>(env, map->counts));
-  read.Set("bins", copyOut<double>(env, map->histogram.counts));
-  read.Set("binWidth", map->histogram.width);
-  read.Set("least", map->least);
-  read.Set("most", map->most);
+  std::vector<double> edges;
+  std::vector<double> counts;
+  map->histogram.list(edges, counts);
+  read.Set("binEdges", copyOut<double>(env, edges));
+  read.Set("bins", copyOut<double>(env, counts));
   return read;
 }
 

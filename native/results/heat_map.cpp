@@ -1,6 +1,7 @@
 #include "native/results/heat_map.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <utility>
 
@@ -9,19 +10,32 @@
 namespace minplus::results {
 namespace {
 
-constexpr size_t kHalf = Histogram::kBins / 2;
+constexpr unsigned kFractionBits = 52;
+constexpr unsigned kDroppedBits = kFractionBits - 10;
+constexpr size_t kBinsInOctave = 1024;
 constexpr uint32_t kMaxPixels = 8192;
 
 }  // namespace
 
-void Histogram::makeRoom(double magnitude) {
-  // After this many doublings all counts are in the two bins beside zero, where they stay.
-  constexpr unsigned kMaxMerges = std::bit_width(kBins);
-  for (unsigned merges = 0; magnitude / width >= kHalf - 1; ++merges, width *= 2) {
-    if (merges >= kMaxMerges) continue;
-    std::vector<double> merged(kBins);
-    for (size_t bin = 0; bin < kBins; ++bin) merged[(bin + kHalf) / 2] += counts[bin];
-    counts = std::move(merged);
+void Histogram::count(double value) {
+  const auto bits = std::bit_cast<uint64_t>(value);
+  std::vector<uint64_t>& bins = octaves_[bits >> kFractionBits];
+  if (bins.empty()) bins.resize(kBinsInOctave);
+  ++bins[(bits >> kDroppedBits) % kBinsInOctave];
+}
+
+void Histogram::list(std::vector<double>& edges, std::vector<double>& counts) const {
+  std::vector<std::pair<double, uint64_t>> filled;
+  for (uint64_t octave = 0; octave < octaves_.size(); ++octave) {
+    for (uint64_t bin = 0; bin < octaves_[octave].size(); ++bin) {
+      if (octaves_[octave][bin] == 0) continue;
+      filled.emplace_back(std::bit_cast<double>(octave << kFractionBits | bin << kDroppedBits), octaves_[octave][bin]);
+    }
+  }
+  std::sort(filled.begin(), filled.end());
+  for (const auto& [edge, count] : filled) {
+    edges.push_back(edge);
+    counts.push_back(static_cast<double>(count));
   }
 }
 
@@ -51,18 +65,11 @@ void HeatMap::add(const Block& block, uint32_t row, uint32_t column, std::span<c
       end = std::min<uint64_t>(across, ((pixel + 1) * columns_ + width_ - 1) / width_ - column);
       double sum = 0;
       size_t count = 0;
-      double perBin = 1 / histogram.width;
       for (const double value : std::span(values).subspan(first, end - first)) {
         if (!std::isfinite(value)) continue;
-        if (value < least || value > most) {
-          least = std::min(least, value);
-          most = std::max(most, value);
-          histogram.makeRoom(std::abs(value));
-          perBin = 1 / histogram.width;
-        }
         sum += value;
         ++count;
-        ++histogram.counts[static_cast<int64_t>(value * perBin + kHalf)];
+        histogram.count(value);
       }
       sums[firstPixel + pixel] += sum;
       counts[firstPixel + pixel] += static_cast<double>(count);

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <limits>
 #include <mutex>
 #include <vector>
 
@@ -9,15 +8,17 @@
 
 namespace minplus::results {
 
-// Counts of values in bins of one width, a power of two. Bin `kBins / 2` starts at zero. The width doubles whenever a
-// value lies outside, so one pass is enough.
-struct Histogram {
-  static constexpr size_t kBins = 8192;
+// Counts of values by their sign, exponent and first 10 bits of fraction. So a bin is at most a thousandth as wide as
+// its values are large, whatever other values there are, and each integer up to 2,048 has its own.
+class Histogram {
+ public:
+  void count(double value);
+  // Appends each bin that holds anything, in ascending order: its end that is nearer to zero, and its count.
+  void list(std::vector<double>& edges, std::vector<double>& counts) const;
 
-  void makeRoom(double magnitude);
-
-  double width = 0x1p-1000;
-  std::vector<double> counts = std::vector<double>(kBins);
+ private:
+  // For each sign and exponent, its bins, or none while it has no value.
+  std::vector<std::vector<uint64_t>> octaves_{4096};
 };
 
 // A matrix of any size reduced to a few pixels, one block at a time. Several threads may add blocks.
@@ -35,8 +36,6 @@ class HeatMap {
   std::vector<double> sums;
   std::vector<double> counts;
   Histogram histogram;
-  double least = std::numeric_limits<double>::infinity();
-  double most = -std::numeric_limits<double>::infinity();
 
  private:
   uint32_t rows_;

@@ -65,10 +65,9 @@ export interface StoredRow {
 export interface HeatMap {
   sums: Float64Array;
   counts: Float64Array;
+  /** The bins that hold anything, ascending: the end of each that is nearer to zero, and its count. */
+  binEdges: Float64Array;
   bins: Float64Array;
-  binWidth: number;
-  least: number;
-  most: number;
 }
 
 /** Bytes that these functions return are lent: they are read without a copy, and `releaseBuffer` frees them at once. */

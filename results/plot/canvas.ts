@@ -1,73 +1,109 @@
-import { promisify } from "node:util";
-import { crc32, deflate } from "node:zlib";
-import { dotsOf, drawable, GLYPH_ADVANCE, GLYPH_HEIGHT } from "./font.js";
+// What a figure is drawn on. Skia does the drawing, as pixels or as SVG.
+import { createRequire } from "node:module";
+import { createCanvas, GlobalFonts, ImageData, type SKRSContext2D, SvgExportFlag } from "@napi-rs/canvas";
+import type { Colour } from "./colours.js";
 
-export type Colour = readonly [red: number, green: number, blue: number];
+export type PictureFormat = "png" | "svg";
 
-export const INK: Colour = [40, 40, 48];
-const DOT = 2;
-export const LETTER_WIDTH = GLYPH_ADVANCE * DOT;
-
-function pngChunk(type: string, data: Uint8Array): Buffer {
-  const chunk = Buffer.concat([Buffer.alloc(4), Buffer.from(type), data, Buffer.alloc(4)]);
-  chunk.writeUInt32BE(data.length);
-  chunk.writeUInt32BE(crc32(chunk.subarray(4, -4)), chunk.length - 4);
-  return chunk;
+export interface Box {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
 }
 
-/** A picture, white at first. What falls outside it is dropped. */
+export interface TextStyle {
+  size?: number;
+  align?: "left" | "center" | "right";
+  colour?: Colour;
+  /** Whether it reads upwards. */
+  upright?: boolean;
+  /** Longer text is cut to this width, and ends in an ellipsis. */
+  room?: number;
+}
+
+export const INK: Colour = [40, 40, 48];
+const TEXT_SIZE = 18;
+const FONT = "minplus plot";
+/** More than fit across a figure, so that measuring a huge id takes no time. */
+const MAX_LETTERS = 300;
+const CLIP_NAME = /\bcl_[0-9a-f]+/g;
+
+GlobalFonts.registerFromPath(createRequire(import.meta.url).resolve("dejavu-fonts-ttf/ttf/DejaVuSans.ttf"), FONT);
+
+const css = (colour: Colour): string => `rgb(${colour.join()})`;
+
+/** A picture, white at first. */
 export class Canvas {
-  private readonly width: number;
-  private readonly height: number;
-  /** As PNG has them: each line is a zero, for "no filter", and then three bytes a pixel. */
-  private readonly lines: Uint8Array;
+  private readonly context: SKRSContext2D;
+  readonly encode: () => Promise<Buffer>;
 
-  constructor(width: number, height: number) {
-    this.width = width;
-    this.height = height;
-    this.lines = new Uint8Array(height * (3 * width + 1)).fill(255);
-    for (let y = 0; y < height; y++) this.lines[y * (3 * width + 1)] = 0;
-  }
-
-  /** Edges are rounded to pixels, so boxes that meet leave no gap. */
-  box(left: number, top: number, width: number, height: number, colour: Colour): void {
-    const [right, bottom] = [
-      Math.min(this.width, Math.round(left + width)),
-      Math.min(this.height, Math.round(top + height)),
-    ];
-    for (let y = Math.max(0, Math.round(top)); y < bottom; y++) {
-      for (let x = Math.max(0, Math.round(left)); x < right; x++)
-        this.lines.set(colour, y * (3 * this.width + 1) + 1 + 3 * x);
+  constructor(width: number, height: number, format: PictureFormat) {
+    if (format === "svg") {
+      // As outlines, text looks the same to a reader who lacks the font.
+      const drawing = createCanvas(width, height, SvgExportFlag.ConvertTextToPaths);
+      this.context = drawing.getContext("2d");
+      this.encode = async () => tidied(drawing.getContent(), width, height);
+    } else {
+      const pixels = createCanvas(width, height);
+      this.context = pixels.getContext("2d");
+      this.encode = () => pixels.encode("png");
     }
+    this.context.textBaseline = "middle";
+    this.box({ left: 0, top: 0, width, height }, [255, 255, 255]);
   }
 
-  /** `y` is the middle of the letters. `anchor` is the share of the text that lies left of `x`. */
-  text(words: string, x: number, y: number, anchor = 0): void {
-    const shown = drawable(words);
-    const left = Math.round(x - anchor * (shown.length * LETTER_WIDTH - DOT));
-    const top = Math.round(y - (GLYPH_HEIGHT * DOT) / 2);
-    for (const [across, down] of dotsOf(shown)) this.box(left + across * DOT, top + down * DOT, DOT, DOT, INK);
+  /** Edges are rounded to pixels, so that they are sharp. */
+  box({ left, top, width, height }: Box, colour: Colour): void {
+    const [x, y] = [Math.round(left), Math.round(top)];
+    this.context.fillStyle = css(colour);
+    this.context.fillRect(x, y, Math.round(left + width) - x, Math.round(top + height) - y);
   }
 
-  /** Text that reads upwards, centred on the point. */
-  uprightText(words: string, x: number, y: number): void {
-    const shown = drawable(words);
-    const bottom = Math.round(y + (shown.length * LETTER_WIDTH) / 2);
-    const left = Math.round(x - (GLYPH_HEIGHT * DOT) / 2);
-    for (const [along, down] of dotsOf(shown)) this.box(left + down * DOT, bottom - along * DOT, DOT, DOT, INK);
+  /** Fills a box of whole pixels, and frames it. */
+  image({ left, top, width, height }: Box, colourOf: (x: number, y: number) => Colour): void {
+    const bytes = new Uint8ClampedArray(4 * width * height).fill(255);
+    for (let y = 0; y < height; y++) {
+      for (let x = 0; x < width; x++) bytes.set(colourOf(x, y), 4 * (y * width + x));
+    }
+    const image = createCanvas(width, height);
+    image.getContext("2d").putImageData(new ImageData(bytes, width, height), 0, 0);
+    this.box({ left: left - 1, top: top - 1, width: width + 2, height: height + 2 }, INK);
+    this.context.drawImage(image, left, top);
   }
 
-  async toPng(): Promise<Buffer> {
-    const header = Buffer.alloc(13);
-    header.writeUInt32BE(this.width, 0);
-    header.writeUInt32BE(this.height, 4);
-    // Eight bits for each of red, green and blue.
-    header.set([8, 2], 8);
-    return Buffer.concat([
-      Buffer.from("\x89PNG\r\n\x1a\n", "latin1"),
-      pngChunk("IHDR", header),
-      pngChunk("IDAT", await promisify(deflate)(this.lines)),
-      pngChunk("IEND", new Uint8Array()),
-    ]);
+  widthOf(words: string, { size = TEXT_SIZE }: TextStyle = {}): number {
+    this.context.font = `${size}px "${FONT}"`;
+    return this.context.measureText(printable(words).join("")).width;
   }
+
+  /** `y` is the middle of the letters. */
+  text(words: string, x: number, y: number, style: TextStyle = {}): void {
+    const { align = "left", colour = INK, upright = false, room = Infinity } = style;
+    const letters = printable(words);
+    while (this.widthOf(letters.join(""), style) > room && letters.length > 1) letters.splice(-2, 2, "…");
+    const { context } = this;
+    context.save();
+    context.translate(x, y);
+    if (upright) context.rotate(-Math.PI / 2);
+    context.textAlign = align;
+    context.fillStyle = css(colour);
+    context.fillText(letters.join(""), 0, 0);
+    context.restore();
+  }
+}
+
+function printable(words: string): string[] {
+  return [...words.slice(0, MAX_LETTERS).replace(/[\p{Cc}\p{Cs}]/gu, "\ufffd")];
+}
+
+/**
+ * Skia gives no view box, without which an SVG keeps its size in a page, and lets a viewer blur the map's cells. It
+ * also numbers its clips across all pictures of the process, so that the same picture would differ each time.
+ */
+function tidied(svg: Buffer, width: number, height: number): Buffer {
+  const attributes = `viewBox="0 0 ${width} ${height}" style="image-rendering:pixelated"`;
+  const text = svg.toString().replace("<svg ", `<svg ${attributes} `);
+  const clips = [...new Set(text.match(CLIP_NAME))];
+  return Buffer.from(text.replace(CLIP_NAME, (name) => `clip${clips.indexOf(name)}`));
 }

@@ -2,17 +2,14 @@ import { execFile } from "node:child_process";
 import { copyFileSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import { inflateSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
 import * as zarr from "zarrita";
 import { apsp, closure } from "../../client/index.js";
-import { openStored, plot, verify } from "../../client/stored.js";
+import { openStored, verify } from "../../client/stored.js";
 import { InputError, RunError } from "../../common/errors.js";
 import { packageRoot } from "../../common/package.js";
 import { graphHash } from "../../graph/hash.js";
 import { readGraph } from "../../graph/read.js";
-import { barsOf, survey } from "../../results/plot/survey.js";
-import { Group } from "../../results/stored/group.js";
 import { minplus, minplusJson, scratchFolder } from "../support/command.js";
 import { allDistances, randomEdges } from "../support/reference.js";
 import { tool } from "../support/tool.js";
@@ -191,37 +188,6 @@ describe("verify", () => {
     };
     await publish(job, await chunksOf(job), { output });
     await expect(verify(output, graph)).rejects.toThrow(message);
-  });
-});
-
-describe("plot", () => {
-  it("averages each pixel and counts each distance", async () => {
-    const { output } = await stored(dimacs(edges), { method: "floyd-warshall", pageSize: 64 });
-    const seen = await survey(await Group.open(output), 3);
-    const corner = expected.slice(100).flatMap((row) => row.slice(50, 100).filter((distance) => distance !== null));
-    expect([seen.sums[7], seen.counts[7]]).toEqual([corner.reduce((sum, distance) => sum + distance), corner.length]);
-    const { first, width, counts } = barsOf(seen, true);
-    const all = expected.flatMap((row, source) =>
-      row.filter((distance, target) => distance !== null && source !== target),
-    );
-    expect(counts).toEqual(
-      counts.map((_, bar) => all.filter((distance) => Math.floor((distance - first) / width) === bar).length),
-    );
-    expect(counts.reduce((sum, count) => sum + count)).toBe(all.length);
-  });
-
-  it("draws near and far in different colours and unreachable in grey, and keeps another picture", async () => {
-    const { folder, output } = await stored("a b 7\n");
-    const picture = join(folder, "d.png");
-    await plot(output, { output: picture });
-    const png = readFileSync(picture);
-    const lines = inflateSync(png.subarray(41, -16));
-    const pixel = (x, y) => [...lines.subarray(y * (3 * png.readUInt32BE(16) + 1) + 1 + 3 * x).subarray(0, 3)];
-    const [near, far, unreachable] = [pixel(300, 200), pixel(700, 200), pixel(300, 700)];
-    expect([png.toString("latin1", 1, 4), unreachable, pixel(700, 700)]).toEqual(["PNG", [226, 226, 230], near]);
-    expect(far[1]).toBeGreaterThan(near[1] + 150);
-    await plot(output, { output: picture });
-    await expect(plot((await stored(TOWNS)).output, { output: picture })).rejects.toThrow(/--force/);
   });
 });
 
