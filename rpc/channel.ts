@@ -9,6 +9,7 @@ import {
   status,
 } from "@grpc/grpc-js";
 import { type Address, formatAddress } from "./address.js";
+import { type Conversation, conversationOn } from "./conversation.js";
 import { written } from "./pieces.js";
 import { bearer, checkDialling, type Security } from "./security.js";
 import { type Method, SHARED_OPTIONS } from "./services.js";
@@ -131,6 +132,21 @@ export class Channel {
     } finally {
       unbind();
       ended.abort();
+    }
+  }
+
+  /** Streams both ways, for as long as `talk` takes. */
+  async converse<Request, Result>(
+    { path, requestSerialize, responseDeserialize }: Method<Request, never>,
+    talk: (conversation: Conversation<Request>) => Promise<Result>,
+  ): Promise<Result> {
+    const call = this.client.makeBidiStreamRequest(path, requestSerialize, responseDeserialize, this.metadata);
+    // A cancelled call reports an error after its listener has gone.
+    call.on("error", () => {});
+    try {
+      return await talk(conversationOn(call, (error) => errorOf(error as ServiceError, undefined)));
+    } finally {
+      call.cancel();
     }
   }
 

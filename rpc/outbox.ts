@@ -1,5 +1,6 @@
 // The messages that one end of a session has yet to send. Those of one turn of the event loop leave as one bundle, and
 // so do those that pile up while the transport is busy. The scheduler's limit on leases is what bounds them.
+import type { Write } from "./conversation.js";
 import { MAX_MESSAGE_BYTES } from "./pieces.js";
 
 /** A bundle is closed once it has this size. The message that closes it may be twice as large and still fit. */
@@ -12,7 +13,7 @@ export interface Encoding<Message, Wire> {
   bytesOf(message: Message): number;
 }
 
-export class Outbox<Message, Wire> implements AsyncIterable<Wire> {
+export class Outbox<Message, Wire> {
   /** Whether the other end is known to take bundles. */
   bundles = false;
   private readonly waiting: Message[] = [];
@@ -20,14 +21,17 @@ export class Outbox<Message, Wire> implements AsyncIterable<Wire> {
   private deadline = Infinity;
   private timer: NodeJS.Timeout | undefined;
   private due = false;
-  private wake: (() => void) | undefined;
-  private ended: { cause: unknown } | undefined;
+  private writing = false;
+  private closed = false;
 
-  constructor(private readonly encoding: Encoding<Message, Wire>) {}
+  constructor(
+    private readonly write: Write<Wire>,
+    private readonly encoding: Encoding<Message, Wire>,
+  ) {}
 
   /** The message may wait that long for others to join it. Messages keep their order. */
   send(message: Message, maxDelaySeconds = 0): void {
-    if (this.ended) return;
+    if (this.closed) return;
     this.waiting.push(message);
     if (this.due || this.deadline === 0) return;
     // Timers count whole milliseconds.
@@ -40,29 +44,21 @@ export class Outbox<Message, Wire> implements AsyncIterable<Wire> {
     else this.timer = setTimeout(this.release, delay);
   }
 
-  /** Drops what is waiting, and ends the iteration with this error. */
-  destroy(cause: unknown): void {
-    this.ended ??= { cause };
+  /** Drops what is waiting, and sends nothing more. */
+  close(): void {
+    this.closed = true;
     clearTimeout(this.timer);
-    this.wake?.();
-  }
-
-  async *[Symbol.asyncIterator](): AsyncGenerator<Wire> {
-    for (;;) {
-      if (this.ended) throw this.ended.cause;
-      if (this.due) yield this.take();
-      else {
-        await new Promise<void>((resolve) => {
-          this.wake = resolve;
-        });
-      }
-    }
   }
 
   private readonly release = (): void => {
     this.deadline = Infinity;
     this.due = true;
-    this.wake?.();
+    if (!this.writing) this.writeNext();
+  };
+
+  private readonly writeNext = (): void => {
+    this.writing = this.due && !this.closed;
+    if (this.writing) this.write(this.take(), this.writeNext);
   };
 
   private take(): Wire {

@@ -14,6 +14,7 @@ import type { Logger } from "pino";
 import { messageOf, RunError } from "../common/errors.js";
 import { Condition } from "../common/synchronization.js";
 import { type Address, formatAddress } from "./address.js";
+import { type Conversation, conversationOn } from "./conversation.js";
 import { written } from "./pieces.js";
 import { checkListening, isAuthorized, type Security } from "./security.js";
 import { type Method, SHARED_OPTIONS } from "./services.js";
@@ -132,6 +133,14 @@ export class WireServer {
     this.register(method, (call, context) => handler(requests(call, context.signal), context));
   }
 
+  /** Serves a method that streams both ways, and ends only with an error. */
+  conversation<Response>(
+    method: Method<never, Response>,
+    handler: Handler<Conversation<Response>, Promise<never>>,
+  ): void {
+    this.register(method, (call, context) => handler(conversationOn(call), context));
+  }
+
   /** Resolves with the address as bound, which differs if the port was 0. */
   async listen(address: Address): Promise<Address> {
     checkListening(address, this.security);
@@ -160,7 +169,10 @@ export class WireServer {
       call.once("cancelled", () => ended.abort());
       try {
         const answer = handler(call, { signal, peer: call.getPeer() });
-        if (answer instanceof Promise) return respond?.(null, await answer);
+        if (answer instanceof Promise) {
+          const response = await answer;
+          return respond?.(null, response);
+        }
         for await (const message of answer) await written(call, message, signal);
         call.end();
       } catch (error) {

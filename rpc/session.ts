@@ -2,24 +2,29 @@
 import { status } from "@grpc/grpc-js";
 import { z } from "zod";
 import { sumOf } from "../common/maps.js";
-import { type FromAgent, type ReportedChunk, TASK_FAULTS, type ToAgent } from "../job/messages.js";
+import { type FromAgent, TASK_FAULTS, type ToAgent } from "../job/messages.js";
 import type { Usage } from "../job/usage.js";
-import type { ChunkRecord__Output as WireChunk } from "../proto/generated/minplus/v1/ChunkRecord.js";
-import type { SessionRequest } from "../proto/generated/minplus/v1/SessionRequest.js";
-import type { SessionResponse } from "../proto/generated/minplus/v1/SessionResponse.js";
-import {
-  count,
-  decodeTotals,
-  deviceKind,
-  encodeTotals,
-  jobId,
-  NUMBER_TEXT,
-  planText,
-  shortText,
-} from "./job-schemas.js";
+import type { SessionRequest, SessionRequest__Output } from "../proto/generated/minplus/v1/SessionRequest.js";
+import type { SessionResponse, SessionResponse__Output } from "../proto/generated/minplus/v1/SessionResponse.js";
+import type { Write } from "./conversation.js";
+import { count, deviceKind, encodeTotals, jobId, planText, shortText } from "./job-schemas.js";
 import { Outbox } from "./outbox.js";
 import { checkProtocol, FIRST_PROTOCOL } from "./protocol.js";
+import { AgentService, codecOf, type Method } from "./services.js";
 import { CallError, validated } from "./status.js";
+import { AGENT_ADDRESS, decodeOrder, decodeReport, kernelNames as names } from "./task-messages.js";
+
+const requests = codecOf("minplus.v1.SessionRequest");
+const responses = codecOf("minplus.v1.SessionResponse");
+
+/** `AgentService.Session` without the conversion of each message, which the functions below do not need. */
+export const SessionCall: Method<SessionRequest, SessionResponse> = {
+  ...AgentService.Session,
+  requestSerialize: requests.encode,
+  requestDeserialize: requests.decode,
+  responseSerialize: responses.encode,
+  responseDeserialize: responses.decode,
+};
 
 export type AgentMessage =
   FromAgent | { type: "heartbeat"; diskFull: boolean } | ({ type: "usage" } & Usage) | { type: "unknown" };
@@ -37,10 +42,9 @@ function message<const Type extends string, Shape extends z.ZodRawShape>(type: T
 
 const LONGEST_CAUSE = 4000;
 const cause = z.string().transform((text) => text.slice(0, LONGEST_CAUSE));
-const address = z.string().regex(/^[^/]{1,270}\/\w{1,32}$/, "an agent's address is HOST:PORT/PROCESS");
+const address = z.string().regex(AGENT_ADDRESS, "an agent's address is HOST:PORT/PROCESS");
 const duration = z.number().nonnegative();
 const jobUsage = z.object({ job: jobId, compute: duration, network: duration, disk: duration });
-const names = z.array(shortText).max(64);
 
 const device = z.object({
   kind: deviceKind,
@@ -49,25 +53,6 @@ const device = z.object({
   slots: count.max(65_536),
   kernels: z.object({ pages: names, sssp: names, bfs: names, closure: names, connected: names, mst: names }),
   properties: z.record(shortText, z.number()),
-});
-
-/** A report may hold hundreds of chunks. Protobuf has settled their types, so only their values are checked, by hand. */
-const reportedChunks = z.custom<WireChunk[]>(Array.isArray).transform((chunks, context): ReportedChunk[] => {
-  const decoded: ReportedChunk[] = [];
-  for (const { index, totals, encoded } of chunks) {
-    const { reached = 0, sum = "", max = "" } = totals ?? {};
-    const hasTotals = NUMBER_TEXT.test(sum) && (!max || NUMBER_TEXT.test(max));
-    if (!hasTotals || !Number.isSafeInteger(index)) {
-      context.addIssue(`chunk ${index} has no valid index or totals`);
-      return z.NEVER;
-    }
-    decoded.push({
-      index,
-      totals: decodeTotals({ reached, sum, max: max || undefined }),
-      encoded: encoded.length > 0 ? encoded : undefined,
-    });
-  }
-  return decoded;
 });
 
 const fromAgent: z.ZodType<AgentMessage> = z.discriminatedUnion("type", [
@@ -80,17 +65,6 @@ const fromAgent: z.ZodType<AgentMessage> = z.discriminatedUnion("type", [
     hostMemory: z.number().nonnegative(),
   }),
   message("heartbeat", { diskFull: z.boolean() }),
-  message("done", {
-    lease: count,
-    version: count,
-    changed: z.boolean(),
-    seconds: z
-      .number()
-      .nonnegative()
-      .transform((seconds) => seconds || undefined),
-    chunks: reportedChunks,
-    kernels: names.optional().transform((kernels) => (kernels?.length ? kernels : undefined)),
-  }),
   message("failed", { lease: count, fault: z.enum(TASK_FAULTS).catch("other"), message: cause, page: count }),
   message("lost", { job: jobId, pages: z.array(count) }),
   message("retired", { device: count, message: cause }),
@@ -99,33 +73,11 @@ const fromAgent: z.ZodType<AgentMessage> = z.discriminatedUnion("type", [
   message("unknown", {}),
 ]);
 
-const pageRef = z.object({ page: count, version: count, from: z.array(address) });
-const step = { target: pageRef, priority: count, urgent: z.boolean(), critical: z.boolean() };
-
-const task = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("batch"), batch: count, span: count.transform((span) => span || 1) }),
-  z.object({ kind: z.literal("whole") }),
-  z.object({ kind: z.literal("load"), page: count, fresh: z.boolean() }),
-  z.object({ kind: z.literal("adopt"), target: pageRef }),
-  z.object({ kind: z.literal("diagonal"), ...step }),
-  z.object({
-    kind: z.literal("relax"),
-    ...step,
-    left: pageRef,
-    right: pageRef,
-    transposeLeft: z.boolean(),
-    transposeRight: z.boolean(),
-  }),
-  z.object({ kind: z.literal("emit"), target: pageRef, chunks: z.array(count) }),
-]);
-
 const fromCoordinator: z.ZodType<CoordinatorMessage> = z.discriminatedUnion("type", [
   message("welcome", { timeoutSeconds: z.number().positive(), store: shortText, bundles: z.boolean() }),
   message("heartbeat", {}),
   message("open", { job: jobId, plan: planText }),
-  message("run", { job: jobId, lease: count, device: count, task }),
   message("cancel", { lease: count }),
-  message("prefetch", { job: jobId, page: pageRef }),
   message("drop", { job: jobId, pages: z.array(count) }),
   message("close", { job: jobId }),
   message("peerLeft", { address }),
@@ -150,13 +102,16 @@ export function unbundled(wire: unknown): unknown[] {
 }
 
 export function decodeFromAgent(wire: unknown): AgentMessage {
-  const sent = flattened(wire);
+  const report = decodeReport(wire as SessionRequest__Output);
+  if (report) return report;
+  const sent = flattened(requests.toPlain(wire as object));
   if (sent.type === "hello") checkProtocol(sent, "the agent", "the coordinator");
   return validated(fromAgent, sent);
 }
 
 export function decodeFromCoordinator(wire: unknown): CoordinatorMessage {
-  return validated(fromCoordinator, flattened(wire));
+  const order = decodeOrder(wire as SessionResponse__Output);
+  return order ?? validated(fromCoordinator, flattened(responses.toPlain(wire as object)));
 }
 
 export function encodeFromAgent(sent: AgentMessage): SessionRequest {
@@ -179,16 +134,16 @@ function bytesOf(sent: AgentMessage | CoordinatorMessage): number {
   return MAX_BYTES.message + sumOf(sent.chunks, ({ encoded }) => MAX_BYTES.chunk + (encoded?.length ?? 0));
 }
 
-export function outboxOfAgent() {
-  return new Outbox<AgentMessage, SessionRequest>({
+export function outboxOfAgent(write: Write<SessionRequest>) {
+  return new Outbox<AgentMessage, SessionRequest>(write, {
     encode: encodeFromAgent,
     bundle: (messages) => ({ bundle: { messages } }),
     bytesOf,
   });
 }
 
-export function outboxOfCoordinator() {
-  return new Outbox<CoordinatorMessage, SessionResponse>({
+export function outboxOfCoordinator(write: Write<SessionResponse>) {
+  return new Outbox<CoordinatorMessage, SessionResponse>(write, {
     encode: encodeFromCoordinator,
     bundle: (messages) => ({ bundle: { messages } }),
     bytesOf,

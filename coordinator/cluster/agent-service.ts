@@ -7,6 +7,7 @@ import { jobId } from "../../rpc/job-schemas.js";
 import { fromPieces, header, toPieces } from "../../rpc/pieces.js";
 import type { WireServer } from "../../rpc/server.js";
 import { AgentService } from "../../rpc/services.js";
+import { SessionCall } from "../../rpc/session.js";
 import { CallError, validated } from "../../rpc/status.js";
 import { type Stored, storedSchema, storedSize } from "../../storage/data-layout.js";
 import type { ObjectStream } from "../../storage/store.js";
@@ -51,9 +52,7 @@ export function serveAgents(server: WireServer, { leading, data, results, intake
     return (await store.stream(key)) ?? store.stream(olderKey);
   };
 
-  server.clientStream(AgentService.Session, async function* (requests, context) {
-    yield* metrics.counted("sent", await leading().agents.accept(metrics.counted("received", requests), context));
-  });
+  server.conversation(SessionCall, (agent, context) => leading().agents.serve(metrics.counted(agent), context));
 
   server.unary(AgentService.GetJobInput, async (request) => {
     const { job, planned, plan } = running(validated(inputRequest, request).job);

@@ -12,8 +12,10 @@ import type { DeviceKind } from "../../native/surface/devices.js";
 import type { SessionResponse } from "../../proto/generated/minplus/v1/SessionResponse.js";
 import { CRC32C_RESIDUE, crc32c } from "../../results/checksum.js";
 import { dialledPart } from "../../rpc/address.js";
+import type { Conversation, Write } from "../../rpc/conversation.js";
 import type { CallContext } from "../../rpc/server.js";
 import {
+  type AgentMessage,
   type CoordinatorMessage,
   decodeFromAgent,
   Heartbeat,
@@ -45,6 +47,19 @@ export interface Session {
   end(cause: unknown): void;
 }
 
+interface Caller {
+  write: Write<SessionResponse>;
+  peer: string;
+  /** Ends the call. */
+  stop(cause: unknown): void;
+}
+
+interface Joined extends Pick<Session, "end"> {
+  receive(messages: AgentMessage[]): void;
+}
+
+const noHello = () => new CallError(status.INVALID_ARGUMENT, "a session starts with a hello.");
+
 /** Agents tend to come together. A plan made for only the first would suit the rest badly. */
 const SETTLING_MS = 300;
 const LONGEST_SETTLING_MS = 3000;
@@ -71,63 +86,22 @@ export class AgentSessions {
     });
   }
 
-  /** Resolves with the messages for the agent, which end in an error when the session does. */
-  async accept(
-    requests: AsyncIterableIterator<unknown>,
-    { signal, peer }: CallContext,
-  ): Promise<AsyncIterable<SessionResponse>> {
-    const { term, dispatcher, store, timeoutSeconds, log } = this.options;
-    const hello = decodeFromAgent((await requests.next()).value ?? {});
-    if (hello.type !== "hello") throw new CallError(status.INVALID_ARGUMENT, "a session starts with a hello.");
-    dialledPart(hello.address);
-    term.ended.throwIfAborted();
-    signal.throwIfAborted();
-    if (this.withheld) throw new CallError(status.UNAVAILABLE, "the coordinator is stopping.");
-    for (const old of this.sessions) {
-      if (old.address === hello.address) old.end(new CallError(status.UNAVAILABLE, "the agent connected again"));
+  /** Rejects, with the cause, when the session ends. */
+  async serve({ write, listen }: Conversation<SessionResponse>, { signal, peer }: CallContext): Promise<never> {
+    const ended = new AbortController();
+    signal.addEventListener("abort", () => ended.abort(new Error("the connection closed")));
+    let joined: Joined | undefined;
+    const receive = (request: unknown): undefined => {
+      if (joined) joined.receive(unbundled(request).map(decodeFromAgent));
+      else joined = this.join(decodeFromAgent(request), { write, peer, stop: (cause) => ended.abort(cause) });
+    };
+    try {
+      await listen(receive, ended.signal);
+      throw joined ? new CallError(status.UNAVAILABLE, "the agent ended the session") : noHello();
+    } catch (error) {
+      joined?.end(error);
+      throw error;
     }
-
-    const id = randomBytes(6).toString("hex");
-    const { name, address } = hello;
-    const outbox = outboxOfCoordinator();
-    outbox.bundles = hello.bulk === true;
-    const send = (message: CoordinatorMessage) => outbox.send(message);
-    const end = (cause: unknown) => {
-      if (!this.sessions.delete(session)) return;
-      heartbeat.stop();
-      link.close();
-      this.options.onLeft(address);
-      outbox.destroy(cause);
-      log.info({ agent: name, session: id, cause: messageOf(cause) }, "agent left");
-      term.announce({ subject: "agent", id, event: "left", name });
-    };
-    const session: Session = { name, address, diskFull: false, send, end };
-    send({ type: "welcome", timeoutSeconds, store, bundles: true });
-    const heartbeat = new Heartbeat(timeoutSeconds, () => send({ type: "heartbeat" }), end);
-    const link = dispatcher.connect((message, delay) => this.withholds(message) || outbox.send(message, delay));
-    signal.addEventListener("abort", () => end(new Error("the connection closed")));
-
-    const listen = async () => {
-      link.receive(hello);
-      for await (const request of requests) {
-        heartbeat.heard();
-        for (const message of unbundled(request).map(decodeFromAgent)) {
-          if (message.type === "hello") throw new CallError(status.INVALID_ARGUMENT, "a session has one hello.");
-          if (message.type === "heartbeat") session.diskFull = message.diskFull;
-          else if (message.type === "usage") session.usage = message;
-          else if (message.type !== "unknown") link.receive(unlessDamaged(message));
-        }
-      }
-      throw new CallError(status.UNAVAILABLE, "the agent ended the session");
-    };
-    this.sessions.add(session);
-    const devices = hello.devices.map((device) => device.name);
-    log.info({ agent: name, session: id, peer, address, devices }, "agent joined");
-    term.announce({ subject: "agent", id, event: "joined", name });
-    listen().catch(end);
-    this.lastJoin = performance.now();
-    this.joins.notify();
-    return outbox;
   }
 
   all(): Session[] {
@@ -171,6 +145,59 @@ export class AgentSessions {
     await until(() => this.options.dispatcher.gauges().runningTasks <= withheld.size);
     for (const session of this.sessions) session.send({ type: "leaving" });
     await until(() => this.sessions.size === 0);
+  }
+
+  private join(hello: AgentMessage, { write, peer, stop }: Caller): Joined {
+    const { term, dispatcher, store, timeoutSeconds, log } = this.options;
+    if (hello.type !== "hello") throw noHello();
+    dialledPart(hello.address);
+    term.ended.throwIfAborted();
+    if (this.withheld) throw new CallError(status.UNAVAILABLE, "the coordinator is stopping.");
+    for (const old of this.sessions) {
+      if (old.address === hello.address) old.end(new CallError(status.UNAVAILABLE, "the agent connected again"));
+    }
+
+    const id = randomBytes(6).toString("hex");
+    const { name, address } = hello;
+    const outbox = outboxOfCoordinator(write);
+    outbox.bundles = hello.bulk === true;
+    const send = (message: CoordinatorMessage) => outbox.send(message);
+    const end = (cause: unknown) => {
+      if (!this.sessions.delete(session)) return;
+      heartbeat.stop();
+      link.close();
+      this.options.onLeft(address);
+      outbox.close();
+      stop(cause);
+      log.info({ agent: name, session: id, cause: messageOf(cause) }, "agent left");
+      term.announce({ subject: "agent", id, event: "left", name });
+    };
+    const session: Session = { name, address, diskFull: false, send, end };
+    send({ type: "welcome", timeoutSeconds, store, bundles: true });
+    const heartbeat = new Heartbeat(timeoutSeconds, () => send({ type: "heartbeat" }), end);
+    const link = dispatcher.connect((message, delay) => this.withholds(message) || outbox.send(message, delay));
+
+    const receive = (messages: AgentMessage[]) => {
+      heartbeat.heard();
+      for (const message of messages) {
+        if (message.type === "hello") throw new CallError(status.INVALID_ARGUMENT, "a session has one hello.");
+        if (message.type === "heartbeat") session.diskFull = message.diskFull;
+        else if (message.type === "usage") session.usage = message;
+        else if (message.type !== "unknown") link.receive(unlessDamaged(message));
+      }
+    };
+    this.sessions.add(session);
+    const devices = hello.devices.map((device) => device.name);
+    log.info({ agent: name, session: id, peer, address, devices }, "agent joined");
+    term.announce({ subject: "agent", id, event: "joined", name });
+    try {
+      link.receive(hello);
+    } catch (error) {
+      end(error);
+    }
+    this.lastJoin = performance.now();
+    this.joins.notify();
+    return { receive, end };
   }
 
   private withholds(message: ToAgent): boolean {

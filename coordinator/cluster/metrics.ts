@@ -1,7 +1,8 @@
 // A coordinator's Prometheus metrics. No label takes a value that a user or an agent chooses.
 import { Counter, Histogram, Registry } from "prom-client";
 import { TASK_FAULTS } from "../../job/messages.js";
-import { addMetrics, type MetricRow, type Sample } from "../../monitoring/metric-table.js";
+import { addMetrics, type MetricRow, type Sample, samplesBy } from "../../monitoring/metric-table.js";
+import type { Conversation } from "../../rpc/conversation.js";
 import { jobStateName } from "../../rpc/job-schemas.js";
 import type { Store } from "../../storage/store.js";
 import type { Dispatcher, SchedulerEvent } from "../dispatcher.js";
@@ -14,7 +15,9 @@ export type Transfer = (typeof TRANSFERS)[number];
 
 const PLANNERS: PlanningEvent["by"][] = ["agent", "coordinator", "earlier-job"];
 const PREPARATIONS: PlanningEvent["preparation"][] = ["made", "kept"];
-const DIRECTIONS = ["received", "sent"] as const;
+
+type TaskDone = Extract<SchedulerEvent, { type: "taskDone" }>;
+const MAX_UNTIMED = 256;
 
 const TASK_SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300];
 /** Of a run that failed. Bad input and negative cycles have others, and are no fault of the cluster. */
@@ -84,7 +87,7 @@ const DISK: MetricRow<Store>[] = [
 
 export class CoordinatorMetrics {
   readonly registry = new Registry();
-  private readonly completed = this.counter("minplus_tasks_completed_total", "Tasks whose results were accepted.");
+  private completed = 0;
   private readonly failed = this.counter(
     "minplus_tasks_failed_total",
     "Tasks that failed, by fault.",
@@ -115,32 +118,37 @@ export class CoordinatorMetrics {
     "outcome",
     PREPARATIONS,
   );
-  private readonly messages = this.counter(
-    "minplus_session_messages_total",
-    "Messages from and to agents. A bundle counts once.",
-    "direction",
-    DIRECTIONS,
-  );
+  private readonly messages = { received: 0, sent: 0 };
+  /** Tasks that are not in `durations` yet. Entering many at once costs far less than entering each as it ends. */
+  private readonly untimed: TaskDone[] = [];
   private readonly durations = new Histogram({
     name: "minplus_task_duration_seconds",
     help: "Time from handing a task out to its report, by kind of task and of device. A span's is shared out.",
     labelNames: ["task", "kind"],
     buckets: TASK_SECONDS,
     registers: [this.registry],
+    collect: () => this.enterDurations(),
   });
 
   constructor(current: () => Lead, dataDirectory: Store) {
     addMetrics(this.registry, current, LEADERSHIP);
     addMetrics(this.registry, () => dataDirectory, DISK);
+    addMetrics(this.registry, () => this, [
+      ["minplus_tasks_completed_total", "Tasks whose results were accepted.", () => this.completed],
+      [
+        "minplus_session_messages_total",
+        "Messages from and to agents. A bundle counts once.",
+        () => samplesBy("direction", this.messages),
+        ["direction"],
+      ],
+    ]);
   }
 
   observe(event: SchedulerEvent): void {
     switch (event.type) {
       case "taskDone":
-        this.completed.inc(event.count);
-        for (let left = event.count; left > 0; left--) {
-          this.durations.observe({ task: event.task, kind: event.device }, event.seconds / event.count);
-        }
+        this.completed += event.count;
+        if (this.untimed.push(event) === MAX_UNTIMED) this.enterDurations();
         break;
       case "taskFailed":
         this.failed.inc({ fault: event.fault });
@@ -167,16 +175,29 @@ export class CoordinatorMetrics {
   }
 
   /** Passes a session's messages on, and counts them. */
-  async *counted<Message>(direction: (typeof DIRECTIONS)[number], messages: AsyncIterable<Message>) {
-    const counter = this.messages.labels(direction);
-    for await (const message of messages) {
-      counter.inc();
-      yield message;
-    }
+  counted<Sent>({ write, listen }: Conversation<Sent>): Conversation<Sent> {
+    const { messages } = this;
+    return {
+      write(message, taken) {
+        messages.sent++;
+        write(message, taken);
+      },
+      listen: (receive, signal) =>
+        listen((message) => {
+          messages.received++;
+          return receive(message);
+        }, signal),
+    };
   }
 
   transferred(transfer: Transfer, bytes: number): void {
     this.bytes.inc({ transfer }, bytes);
+  }
+
+  private enterDurations(): void {
+    for (const { task, device: kind, seconds, count } of this.untimed.splice(0)) {
+      for (let left = count; left > 0; left--) this.durations.observe({ task, kind }, seconds / count);
+    }
   }
 
   /** Each series starts at 0, since a rate would miss the increase that made it appear. */

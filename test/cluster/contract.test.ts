@@ -15,7 +15,13 @@ import { PIECE_BYTES, toPieces } from "../../rpc/pieces.js";
 import { PROTOCOL } from "../../rpc/protocol.js";
 import { WireServer } from "../../rpc/server.js";
 import { AgentService, BlobService, Health, JobService } from "../../rpc/services.js";
-import { decodeFromAgent, decodeFromCoordinator, encodeFromAgent } from "../../rpc/session.js";
+import {
+  decodeFromAgent,
+  decodeFromCoordinator,
+  encodeFromAgent,
+  encodeFromCoordinator,
+  SessionCall,
+} from "../../rpc/session.js";
 import { scratchFolder } from "../support/command.js";
 import { channelTo } from "./support/calls.js";
 import { until } from "./support/processes.js";
@@ -35,7 +41,7 @@ test("totals cross the wire with every digit, and keep their kind", () => {
   const number = fc.oneof(fc.bigInt({ min: -(2n ** 127n), max: 2n ** 127n }), fc.double({ noNaN: true }), fc.integer());
   const value = number.filter((found) => !Object.is(found, -0));
   const totals = fc.record({ reached: fc.maxSafeNat(), sum: value, max: fc.option(value) });
-  const { requestSerialize, requestDeserialize } = AgentService.Session;
+  const { requestSerialize, requestDeserialize } = SessionCall;
   fc.assert(
     fc.property(fc.maxSafeNat(), totals, (lease, totals) => {
       const done = { type: "done", lease, version: 3, changed: true, seconds: 0.5, chunks: [{ index: 5, totals }] };
@@ -45,8 +51,39 @@ test("totals cross the wire with every digit, and keep their kind", () => {
   );
 });
 
+const page = (index: number) => ({ page: index, version: 2 ** 40, from: ["host:1/a", "host:2/b"] });
+const step = { target: page(1), priority: 2 ** 50, urgent: true, critical: false };
+const run = (task) => ({ type: "run", job: "0123456789ab", lease: Number.MAX_SAFE_INTEGER, device: 3, task });
+
+test.each([
+  run({ kind: "batch", batch: 7, span: 2 }),
+  run({ kind: "whole" }),
+  run({ kind: "load", page: 0, fresh: true }),
+  run({ kind: "adopt", target: page(4) }),
+  run({ kind: "diagonal", ...step, urgent: false, critical: true }),
+  run({ kind: "relax", ...step, left: page(2), right: page(3), transposeLeft: false, transposeRight: true }),
+  run({ kind: "emit", target: page(5), chunks: [5, 0] }),
+  { type: "prefetch", job: "0123456789ab", page: page(6) },
+  { type: "drop", job: "0123456789ab", pages: [0, 9] },
+])("an order has the bytes that a generic gRPC stub gives it, and arrives whole (%#)", (order) => {
+  const bytes = SessionCall.responseSerialize(encodeFromCoordinator(order));
+  expect(bytes).toEqual(AgentService.Session.responseSerialize(encodeFromCoordinator(order)));
+  expect(decodeFromCoordinator(SessionCall.responseDeserialize(bytes))).toEqual(order);
+});
+
+test.each([
+  [run(undefined), /lacks its task/],
+  [run({ kind: "sort" }), /no task of the kind "sort"/],
+  [run({ kind: "relax", ...step, left: page(2) }), /lacks one of its pages/],
+  [run({ kind: "adopt", target: { ...page(1), from: ["host:1"] } }), /HOST:PORT\/PROCESS/],
+  [run({ kind: "load", page: 2 ** 60 }), /too large/],
+])("a malformed order is refused (%#)", (order, says) => {
+  const bytes = SessionCall.responseSerialize(encodeFromCoordinator(order));
+  expect(() => decodeFromCoordinator(SessionCall.responseDeserialize(bytes))).toThrow(says);
+});
+
 test("a field, a kind of message or a fault that a later release adds is passed over", () => {
-  const { requestSerialize, requestDeserialize, responseDeserialize } = AgentService.Session;
+  const { requestSerialize, requestDeserialize, responseDeserialize } = SessionCall;
   // Field 1000, holding three bytes.
   const added = Buffer.of(0xc2, 0x3e, 3, 1, 2, 3);
   const failed = { type: "failed", lease: 1, fault: "too-hot", message: "", page: 0 };

@@ -1,10 +1,9 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { MAX_MESSAGE_BYTES } from "../../rpc/pieces.js";
-import { AgentService } from "../../rpc/services.js";
-import { decodeFromAgent, encodeFromAgent, outboxOfAgent, unbundled } from "../../rpc/session.js";
+import { decodeFromAgent, encodeFromAgent, outboxOfAgent, SessionCall, unbundled } from "../../rpc/session.js";
 
-const { requestSerialize, requestDeserialize } = AgentService.Session;
+const { requestSerialize, requestDeserialize } = SessionCall;
 const totals = { reached: 1, sum: 2n, max: 2n };
 
 function report(lease: number, encoded = undefined) {
@@ -12,30 +11,41 @@ function report(lease: number, encoded = undefined) {
 }
 
 /** `sent` gets the leases of each message, as its receiver decodes them. */
-function watchedOutbox(bundles: boolean) {
-  const outbox = Object.assign(outboxOfAgent(), { bundles });
+function watchedOutbox(bundles: boolean, whenTaken = queueMicrotask) {
   const sent = [];
-  const read = async () => {
-    for await (const wire of outbox) {
-      const bytes = requestSerialize(wire);
-      expect(bytes.length).toBeLessThan(MAX_MESSAGE_BYTES);
-      sent.push(unbundled(requestDeserialize(bytes)).map((message) => decodeFromAgent(message).lease));
-    }
-  };
-  const ended = read().catch((cause) => cause);
-  return { outbox, sent, ended };
+  const outbox = outboxOfAgent((wire, taken) => {
+    const bytes = requestSerialize(wire);
+    expect(bytes.length).toBeLessThan(MAX_MESSAGE_BYTES);
+    sent.push(unbundled(requestDeserialize(bytes)).map((message) => decodeFromAgent(message).lease));
+    whenTaken(taken);
+  });
+  return { outbox: Object.assign(outbox, { bundles }), sent };
 }
 
 test.each([
   [true, [[1, 2, 3]]],
   [false, [[1], [2], [3]]],
 ])("the messages of one turn leave in order, and together if bundles are taken (%s)", async (bundles, expected) => {
-  const { outbox, sent, ended } = watchedOutbox(bundles);
+  const { outbox, sent } = watchedOutbox(bundles);
   for (const lease of [1, 2, 3]) outbox.send(report(lease));
   await nextTurn();
   expect(sent).toEqual(expected);
-  outbox.destroy("the end");
-  expect(await ended).toBe("the end");
+});
+
+test("messages pile up into one bundle while the transport is busy, and none leaves after the end", async () => {
+  const writes = [];
+  const { outbox, sent } = watchedOutbox(true, (taken) => writes.push(taken));
+  for (const lease of [1, 2, 3]) {
+    outbox.send(report(lease));
+    await nextTurn();
+  }
+  expect(sent).toEqual([[1]]);
+  writes.shift()();
+  outbox.send(report(4));
+  await nextTurn();
+  outbox.close();
+  writes.shift()();
+  expect(sent).toEqual([[1], [2, 3]]);
 });
 
 test("a message that may wait leaves at the earliest deadline, or with one that may not", async () => {
@@ -73,5 +83,10 @@ test.each([
 ])("a reported chunk with %j is refused", (change) => {
   const { done } = encodeFromAgent(report(1));
   const bytes = requestSerialize({ done: { ...done, chunks: [{ ...done.chunks[0], ...change }] } });
-  expect(() => decodeFromAgent(requestDeserialize(bytes))).toThrow(/bad message: chunks/);
+  expect(() => decodeFromAgent(requestDeserialize(bytes))).toThrow(/bad message: .*(totals|too large)/);
+});
+
+test.each([-1, NaN, Infinity])("a report of %d seconds is refused", (seconds) => {
+  const bytes = requestSerialize(encodeFromAgent({ ...report(1), seconds }));
+  expect(() => decodeFromAgent(requestDeserialize(bytes))).toThrow(/bad message: a task cannot take/);
 });

@@ -7,7 +7,7 @@ import { Channel } from "../../../rpc/channel.js";
 import { toPieces } from "../../../rpc/pieces.js";
 import { loadSecurity } from "../../../rpc/security.js";
 import { AgentService, BlobService } from "../../../rpc/services.js";
-import { outboxOfAgent } from "../../../rpc/session.js";
+import { encodeFromAgent } from "../../../rpc/session.js";
 
 export function channelTo(address, security = {}) {
   const channel = new Channel(parseAddress(address), loadSecurity(security));
@@ -35,9 +35,11 @@ export async function idleAgent(channel, memory = 2 ** 40) {
   const pool = await openDevices({ device: "cpu", threads: 1 });
   const devices = pool.offers.map((offer) => ({ ...offer, memory }));
   pool.close();
-  const outbox = outboxOfAgent();
-  outbox.send({ type: "hello", name: "idle", address: `${channel.address}/${memory}`, devices });
-  const messages = channel.exchange(AgentService.Session, outbox);
+  const hello = async function* () {
+    yield encodeFromAgent({ type: "hello", name: "idle", address: `${channel.address}/${memory}`, devices });
+    await new Promise(() => {});
+  };
+  const messages = channel.exchange(AgentService.Session, hello());
   await messages.next();
   const leave = () => messages.return(undefined);
   onTestFinished(leave);
