@@ -10,8 +10,10 @@
 #include <cstdint>
 #include <limits>
 
-#ifdef __x86_64__
+#if defined(__x86_64__)
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #include "kernels/cell.hpp"
@@ -120,6 +122,8 @@ inline uint64_t depthsBelow(const float* leftFloors, const float* rightFloors, f
     bits |= static_cast<uint64_t>(_mm256_movemask_ps(reinterpret_cast<__m256>(sums < ceiling))) << k;
 #elif defined(__x86_64__)
     bits |= static_cast<uint64_t>(_mm_movemask_ps(reinterpret_cast<__m128>(sums < ceiling))) << k;
+#elif defined(__aarch64__)
+    bits |= uint64_t{vaddvq_u32(reinterpret_cast<uint32x4_t>(sums < ceiling) & uint32x4_t{1, 2, 4, 8})} << k;
 #else
     for (size_t lane = 0; lane < kLanes<float>; ++lane) bits |= uint64_t{sums[lane] < ceiling} << (k + lane);
 #endif

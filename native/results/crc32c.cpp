@@ -10,6 +10,10 @@
 #define MINPLUS_CRC_TARGET __attribute__((target("sse4.2")))
 #elif defined(__ARM_FEATURE_CRC32)
 #include <arm_acle.h>
+#ifdef __linux__
+#include <sys/auxv.h>
+#endif
+// CMakeLists.txt turns the instruction on for this file.
 #define MINPLUS_CRC_TARGET
 #endif
 
@@ -75,6 +79,16 @@ MINPLUS_CRC_TARGET uint32_t crc32cByInstruction(std::span<const uint8_t> bytes, 
   for (; bytes.size() >= 8; bytes = bytes.subspan(8)) state = addWord(state, bytes.data());
   return crc32cPortable(bytes, ~static_cast<uint32_t>(state));
 }
+
+bool hasInstruction() {
+#if defined(__x86_64__)
+  return __builtin_cpu_supports("sse4.2");
+#elif defined(HWCAP_CRC32)
+  return (getauxval(AT_HWCAP) & HWCAP_CRC32) != 0;
+#else
+  return true;
+#endif
+}
 #endif
 
 }  // namespace
@@ -91,13 +105,10 @@ uint32_t crc32cPortable(std::span<const uint8_t> bytes, uint32_t seed) {
 }
 
 uint32_t crc32c(std::span<const uint8_t> bytes, uint32_t seed) {
-#if defined(__x86_64__)
-  return __builtin_cpu_supports("sse4.2") ? crc32cByInstruction(bytes, seed) : crc32cPortable(bytes, seed);
-#elif defined(MINPLUS_CRC_TARGET)
-  return crc32cByInstruction(bytes, seed);
-#else
-  return crc32cPortable(bytes, seed);
+#ifdef MINPLUS_CRC_TARGET
+  if (hasInstruction()) return crc32cByInstruction(bytes, seed);
 #endif
+  return crc32cPortable(bytes, seed);
 }
 
 }  // namespace minplus::results

@@ -96,7 +96,12 @@ int statFile(const char* path, double& size, double& modified) {
   if (stat(path, &facts) != 0) return errno;
   if (!S_ISREG(facts.st_mode)) return EINVAL;
   size = static_cast<double>(facts.st_size);
-  modified = static_cast<double>(facts.st_mtim.tv_sec) * 1e3 + static_cast<double>(facts.st_mtim.tv_nsec) / 1e6;
+#ifdef __APPLE__
+  const timespec& time = facts.st_mtimespec;
+#else
+  const timespec& time = facts.st_mtim;
+#endif
+  modified = static_cast<double>(time.tv_sec) * 1e3 + static_cast<double>(time.tv_nsec) / 1e6;
   return 0;
 }
 
@@ -104,6 +109,9 @@ int renameUnlessTaken(const char* from, const char* to) {
 #ifdef RENAME_NOREPLACE
   if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0) return 0;
   if (errno != EINVAL && errno != ENOSYS) return errno;
+#elif defined(RENAME_EXCL)
+  if (renamex_np(from, to, RENAME_EXCL) == 0) return 0;
+  if (errno != EINVAL && errno != ENOTSUP) return errno;
 #endif
   if (access(to, F_OK) == 0) return EEXIST;
   return std::rename(from, to) == 0 ? 0 : errno;

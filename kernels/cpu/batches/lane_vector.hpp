@@ -10,6 +10,8 @@
 #include <immintrin.h>
 #elif defined(__SSE2__)
 #include <emmintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 namespace minplus::cpu::MINPLUS_ISA {
@@ -47,6 +49,12 @@ inline V addSaturating(V a, V b) {
   const auto x = reinterpret_cast<__m128i>(a);
   const auto y = reinterpret_cast<__m128i>(b);
   return reinterpret_cast<V>(kBytes ? _mm_adds_epu8(x, y) : _mm_adds_epu16(x, y));
+#elif defined(__aarch64__)
+  if constexpr (kBytes) {
+    return reinterpret_cast<V>(vqaddq_u8(reinterpret_cast<uint8x16_t>(a), reinterpret_cast<uint8x16_t>(b)));
+  } else {
+    return reinterpret_cast<V>(vqaddq_u16(reinterpret_cast<uint16x8_t>(a), reinterpret_cast<uint16x8_t>(b)));
+  }
 #else
   return lesser(a, ~b) + b;
 #endif

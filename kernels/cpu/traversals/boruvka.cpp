@@ -7,6 +7,7 @@
 #include "kernels/cpu/traversals/boruvka.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <random>
 #include <vector>

@@ -8,6 +8,7 @@
 //
 // Settings: "delta" is the width of a bucket. By default it comes from the graph's weights and degree.
 #include <algorithm>
+#include <atomic>
 #include <bit>
 #include <cmath>
 #include <cstring>

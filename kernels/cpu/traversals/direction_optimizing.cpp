@@ -161,10 +161,7 @@ class Search {
           count += isSeen(vertex) ? 0 : 1;
         }
         for (const uint32_t vertex : Vertices(unseen, count)) {
-          const uint64_t bit = uint64_t{1} << (vertex % 64);
-          if ((std::atomic_ref(seen_[vertex / 64]).fetch_or(bit, std::memory_order_relaxed) & bit) == 0) {
-            found.vertices[found.count++] = vertex;
-          }
+          if (claimBit(seen_[vertex / 64], uint64_t{1} << (vertex % 64))) found.vertices[found.count++] = vertex;
         }
         if (found.count >= kRun) found.append(order_, end);
       });
