@@ -1,4 +1,4 @@
-# LZ4's reference implementation, which compresses shards. build-addon.js finds its source in node_modules.
+# LZ4's reference implementation, which compresses shards. scripts/cmake.js finds its source.
 set(MINPLUS_LZ4_SOURCE "" CACHE PATH "The folder of lz4.c and lz4.h")
 
 add_library(lz4 OBJECT ${MINPLUS_LZ4_SOURCE}/lz4.c)

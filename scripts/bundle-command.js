@@ -1,6 +1,6 @@
 // Builds the command as one script, with V8's compiled code for it. Node takes longer to load a hundred ES modules than
 // to solve a small graph.
-import { chmod, copyFile, readFile, writeFile } from "node:fs/promises";
+import { chmod, copyFile, readFile, stat, writeFile } from "node:fs/promises";
 import { fileURLToPath } from "node:url";
 import { setFlagsFromString } from "node:v8";
 import { Script } from "node:vm";
@@ -46,6 +46,8 @@ await build({
 setFlagsFromString("--no-lazy");
 const script = new Script(await readFile("dist/command.js", "utf8"));
 setFlagsFromString("--lazy");
-await writeFile("dist/command.js.cache", [`${process.version} ${process.arch}\n`, script.createCachedData()]);
+// cli/launch.cjs compares this label with its own.
+const label = `${process.version} ${process.platform} ${process.arch} ${(await stat(process.execPath)).size}\n`;
+await writeFile("dist/command.js.cache", [label, script.createCachedData()]);
 await copyFile("cli/launch.cjs", "dist/minplus.cjs");
 await chmod("dist/minplus.cjs", 0o755);

@@ -1,73 +1,84 @@
-// Installs the package outside the checkout, from `npm pack` and from a git URL of the last commit, and uses each
-// install from the command line and from TypeScript. The first builds for the CPU alone, and the second for a
-// GPU too if nvcc is here.
-import { deepStrictEqual, match, notStrictEqual } from "node:assert";
-import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+// Installs the package outside the checkout in each way that docs/install.md describes, and uses it: from a git URL of
+// the last commit, from `npm pack` with no compiler, and from source where the prebuild does not load.
+import { deepStrictEqual, match, ok } from "node:assert";
+import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
+import { ask, root } from "./cmake.js";
+import { checkNeeds } from "./prebuilds.js";
+import { APSP, pack, scratch, UserProject } from "./user-project.js";
 
-const root = fileURLToPath(new URL("..", import.meta.url));
-const scratch = mkdtempSync(join(tmpdir(), "minplus-package-"));
-const APSP = ["--no", "minplus", "apsp", "node_modules/minplus/examples/ferries.csv", "--json"];
-const hasNvcc = spawnSync("nvcc", ["--version"]).status === 0;
-const env = { ...process.env, CCACHE_BASEDIR: "", MINPLUS_CUDA_ARCHITECTURES: "none" };
+const PREBUILT = `prebuilds/${process.platform}-${process.arch}/minplus.node`;
+const BUILT = "build/Release/minplus.node";
 
-/** @param {string} cwd @param {string} program @param {string[]} args */
-const run = (cwd, program, ...args) =>
-  execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: ["ignore", "pipe", 2] });
+/** @param {string[]} args */
+const git = (...args) => (ask("git", "-C", root, ...args) ?? "").trim();
 
-/** @param {string} name @param {string[]} args */
-function install(name, ...args) {
-  const project = join(scratch, name);
-  mkdirSync(project);
-  env.CCACHE_BASEDIR = project;
-  writeFileSync(join(project, "package.json"), JSON.stringify({ name, private: true, type: "module" }));
-  run(project, "npm", "install", "--prefer-offline", "--loglevel=error", ...args);
-  return project;
+function fromGit() {
+  const project = new UserProject("cloned");
+  project.hasCompiler = true;
+  // This lays the headers out as in the checkout, so that ccache knows the objects.
+  project.install("--install-strategy=shallow", `git+${pathToFileURL(root)}#${git("rev-parse", "HEAD")}`);
+  deepStrictEqual(project.addonFile(), BUILT);
+  project.solve();
+  project.useLibrary();
+  console.log("From a git URL, the addon builds and works.");
 }
 
-/** @param {string} project */
-function use(project) {
-  deepStrictEqual(JSON.parse(run(project, "npx", ...APSP)).maxDistance, 212.5);
-  cpSync(join(root, "docs", "examples", "library.ts"), join(project, "library.ts"));
-  const types = ["--types", "node", "--typeRoots", join(root, "node_modules", "@types")];
-  run(project, join(root, "node_modules", ".bin", "tsc"), "--strict", "--module", "nodenext", ...types, "library.ts");
-  deepStrictEqual(run(project, process.execPath, "library.js"), "from 0: 0 2 5 9\nfarthest from 1: 7\nforest: 9\n");
-  // The cluster's contract is read from the package's own files when a client starts.
-  run(project, process.execPath, "node_modules/minplus/dist/client/remote/run.js");
-}
-
-/** With the install script blocked, the command must say what to run, and that must work. @param {string} project */
-function followAdvice(project) {
-  const { status, stderr } = spawnSync("npx", APSP, { cwd: project, env, encoding: "utf8" });
-  notStrictEqual(status, 0);
-  const advice = /Run: (.*)/.exec(stderr)?.[1] ?? stderr;
-  const bare = spawnSync(process.execPath, ["node_modules/minplus/scripts/build-addon.js"], { cwd: project, env: {} });
-  match(String(bare.stderr), /needs a C\+\+20 compiler|apt-get install/);
-  run(project, "sh", "-c", advice);
-}
-
-try {
-  /** @type {[{ filename: string, files: { path: string }[] }]} */
-  const [{ filename, files }] = JSON.parse(
-    run(root, "npm", "pack", "--json", "--foreground-scripts=false", "--pack-destination", scratch),
-  );
+/** @param {string[]} files */
+function checkContents(files) {
   deepStrictEqual(
-    files.filter(({ path }) => /^(test|bench|build)\//.test(path)),
+    files.filter((path) => /^(test|bench|build|prebuilds)\//.test(path)),
+    [PREBUILT],
+  );
+  // No CUDA addon is built here, so nothing else would miss one of its sources.
+  const sources = git("ls-files", "cmake", "kernels", "native", ":!*.ts").split("\n");
+  deepStrictEqual(
+    sources.filter((path) => !files.includes(path)),
     [],
   );
-  const packed = install("packed", "--ignore-scripts", join(scratch, filename));
-  followAdvice(packed);
-  use(packed);
-  if (hasNvcc) env.MINPLUS_CUDA_ARCHITECTURES = "90";
-  const cloned = install("cloned", `git+${pathToFileURL(root)}#${run(root, "git", "rev-parse", "HEAD").trim()}`);
-  deepStrictEqual(existsSync(join(cloned, "node_modules/minplus/build/Release/minplus-cuda.node")), hasNvcc);
-  use(cloned);
-  console.log(
-    `Installed from a tarball of ${files.length} files and from git. The command and the library work in both.`,
-  );
-} finally {
-  rmSync(scratch, { recursive: true, force: true });
+  ok(!existsSync(join(root, "prebuilds")), "packing left a prebuild in the checkout");
+  deepStrictEqual(git("ls-files", "*.node"), "");
 }
+
+/** @param {UserProject} project @param {string} tarball */
+function withNoCompiler(project, tarball) {
+  const start = performance.now();
+  project.install("--ignore-scripts", tarball);
+  project.solve();
+  const seconds = (performance.now() - start) / 1000;
+  project.useLibrary();
+  project.run("npm", "rebuild", "minplus");
+  deepStrictEqual(project.addonFile(), PREBUILT);
+  console.log(`From the tarball, with no scripts and no compiler, the first result took ${seconds.toFixed(1)} s.`);
+}
+
+/** @param {UserProject} project */
+function whereNoPrebuildLoads(project) {
+  writeFileSync(join(project.package, PREBUILT), "for another system");
+  match(project.attempt("npm", "rebuild", "minplus").stderr, /needs a C\+\+20 compiler/);
+  const { stderr } = project.attempt("npx", "--no", "minplus", ...APSP);
+  const [, advice = ""] = /does not load on this machine.*Run: (.*)/.exec(stderr) ?? [];
+  ok(advice, stderr);
+
+  // As in the checkout, so that ccache knows the objects.
+  mkdirSync(join(project.package, "node_modules"), { recursive: true });
+  for (const headers of ["node-addon-api", "node-api-headers"]) {
+    renameSync(join(project.folder, "node_modules", headers), join(project.package, "node_modules", headers));
+  }
+  project.hasCompiler = true;
+  project.run("npm", "rebuild", "minplus");
+  deepStrictEqual(project.addonFile(), BUILT);
+  project.run("sh", "-c", advice);
+  project.solve();
+  console.log("Where the prebuild does not load, the command says what to run, and the install builds from source.");
+}
+
+// The first install also fills npm's cache for the one that is timed.
+fromGit();
+const { tarball, files } = pack(scratch);
+checkContents(files);
+const packed = new UserProject("packed");
+withNoCompiler(packed, tarball);
+if (process.platform === "linux") checkNeeds(join(packed.package, PREBUILT));
+whereNoPrebuildLoads(packed);

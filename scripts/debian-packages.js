@@ -10,11 +10,11 @@ const KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg";
 export const WITH_DEPENDENCIES = ["install", "--yes", "--download-only", "--no-install-recommends"];
 
 /** The mirror from which this machine takes its own release of Debian. */
-function ownMirror() {
+export function ownMirror() {
   const codename = /^VERSION_CODENAME=(\w+)/m.exec(readFileSync("/etc/os-release", "utf8"))?.[1];
   const query = ["indextargets", "--no-release-info", "--format", "$(RELEASE) $(COMPONENT) $(REPO_URI)"];
   for (const line of execFileSync("apt-get", query, { encoding: "utf8" }).split("\n")) {
-    const [release, component, uri] = line.split(" ");
+    const [release, component, uri = ""] = line.split(" ");
     if (component === "main" && [codename, "stable", "testing", "unstable"].includes(release)) return uri;
   }
   throw new Error("apt's sources name no mirror of Debian");
@@ -25,8 +25,9 @@ export class Archive {
    * @param {string} parent The folder that holds apt's state and the downloads until the process ends.
    * @param {string} [release] A release other than the machine's own. Nothing of it counts as installed, so a package
    * comes with everything that it needs, down to the C library.
+   * @param {string} [architecture] Of that release, one other than the machine's own.
    */
-  constructor(parent, release) {
+  constructor(parent, release, architecture) {
     mkdirSync(parent, { recursive: true });
     const work = mkdtempSync(join(parent, "download-"));
     process.on("exit", () => rmSync(work, { recursive: true, force: true }));
@@ -44,6 +45,7 @@ export class Archive {
       const sources = [`Dir::Etc::SourceList=${work}/sources.list`, "Dir::Etc::SourceParts=-"];
       this.options.push(...sources, `Dir::State::status=${work}/status`);
     }
+    if (architecture) this.options.push(`APT::Architecture=${architecture}`, `APT::Architectures=${architecture}`);
     // A source that fails here may not be the one that is needed, so its error is shown only if a download fails.
     this.updateErrors = this.apt(work, ["update"]).stderr ?? "";
   }

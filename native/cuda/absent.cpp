@@ -3,9 +3,10 @@
 namespace minplus {
 
 Gpus openGpus(bool /*peerCopies*/) {
-  return {{},
-          {"minplus was built without CUDA, because nvcc or a GPU that it supports was missing at install time. With "
-           "both present, run \"npm rebuild minplus\" (in a checkout, \"npm run build\")."}};
+  return {
+      {},
+      {"minplus was built without CUDA, because nvcc or a GPU that it supports was missing where it was built. With "
+       "both present, run \"npm rebuild minplus\" (in a checkout, \"npm run build\")."}};
 }
 
 }  // namespace minplus

@@ -1,21 +1,19 @@
 // The devices that the suite holds to the same answers: the CPU, and two emulated GPUs, one with DPX and one without.
-// With MINPLUS_TEST_REAL_GPUS=1 they are the CPU and this machine's GPUs.
-import { createRequire } from "node:module";
-import { addon, addonPath } from "../../native/addon.js";
+// With MINPLUS_TEST_REAL_GPUS=1 they are the CPU and this machine's GPUs, and with MINPLUS_TEST_CPU_ONLY=1 the CPU.
+import { fileURLToPath } from "node:url";
+import { addon } from "../../native/addon.js";
 
 export const realGpus = process.env.MINPLUS_TEST_REAL_GPUS === "1";
-if (realGpus) delete process.env.MINPLUS_EMULATED_GPUS;
+const cpuOnly = process.env.MINPLUS_TEST_CPU_ONLY === "1";
+if (realGpus || cpuOnly) delete process.env.MINPLUS_EMULATED_GPUS;
 else process.env.MINPLUS_EMULATED_GPUS = "2";
 
 // test/emulator/mutants.test.ts runs the suite on an emulator with planted bugs.
 if (process.env.MINPLUS_MUTANT) {
-  const require = createRequire(import.meta.url);
-  const built = (name) => require.resolve(`../../build/Release/${name}.node`);
-  require(built("minplus-mutants"));
-  require.cache[addonPath()] = require.cache[built("minplus-mutants")];
+  process.env.MINPLUS_ADDON = fileURLToPath(new URL("../../build/Release/minplus-mutants.node", import.meta.url));
 }
 
-const found = await addon().openGpus();
+const found = cpuOnly ? { devices: [], problems: [] } : await addon().openGpus();
 if (found.problems.length > 0) throw new Error(`the conformance suite needs its GPUs: ${found.problems.join(" ")}`);
 
 function described(device) {

@@ -9,7 +9,7 @@ import { grid, path, rmat, smallComponents, star } from "../support/shapes.js";
 import { cpu, devices, gpus, realGpus } from "./devices.js";
 
 /** The emulated GPUs search alike. The last one shows up any call that forgets to select its device. */
-export const searchDevices = realGpus ? devices : [cpu, gpus.at(-1)];
+export const searchDevices = realGpus ? devices : [cpu, ...gpus.slice(-1)];
 
 // No size is a multiple of a warp but R-MAT's, and each is more than one block.
 export const SHAPES = {

@@ -89,7 +89,7 @@ test("the build context holds every source, and no secret", () => {
   const kept = rest.map((line) => line.slice(1));
   const { files } = JSON.parse(read(packageRoot, "package.json"));
   const native = files
-    .filter((path) => !/^(dist|docs|examples|CONTRIBUTING)\b/.test(path))
+    .filter((path) => !/^(dist|prebuilds|docs|examples|CONTRIBUTING)\b/.test(path))
     .map((path) => path.split("/*")[0]);
   const { include } = JSON.parse(read(packageRoot, "tsconfig.build.json"));
   expect(first).toBe("*");
