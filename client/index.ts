@@ -26,6 +26,7 @@ export {
   openStored,
   type PlotOptions,
   plot,
+  type StoredAlong,
   type StoredResult,
   type Verification,
   type VerifyOptions,

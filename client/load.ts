@@ -1,5 +1,6 @@
 // A graph from whatever the caller has.
 import { InputError } from "../common/errors.js";
+import { ofAnyEdge, releaseAmounts } from "../graph/amounts.js";
 import type { Graph } from "../graph/graph.js";
 import type { ReadOptions, ReadRequest } from "../graph/options.js";
 import { readGraph } from "../graph/read.js";
@@ -28,7 +29,8 @@ async function graphOf(source: GraphSource, options: ReadRequest): Promise<Graph
     const [loaded, asked] = source.directed ? ["directed", "undirected"] : ["undirected", "directed"];
     throw new InputError(`the graph is loaded as ${loaded} already. Pass ${asked} to loadGraph instead.`);
   }
-  return options.unweighted ? { ...source, csr: addon().withoutWeights(source.csr), negativeLoop: null } : source;
+  if (!options.unweighted) return source;
+  return { ...source, csr: addon().withoutWeights(source.csr), negativeLoop: null, along: ofAnyEdge(source.along) };
 }
 
 /** Reads a graph once, for several calls. Its memory is freed when it is collected. */
@@ -52,5 +54,6 @@ export async function withGraph<Result>(
     return await use(graph);
   } finally {
     if (graph !== source) addon().release(graph.csr);
+    if (!isLoaded(source)) releaseAmounts(graph);
   }
 }

@@ -14,7 +14,7 @@ import { checkOwnFiles } from "./own-files.js";
 import { axisOf } from "./question.js";
 import { solve } from "./solve.js";
 
-const OPTIONS_OF_FILES = ["output", "dtype", "paths", "pairs"] as const;
+const OPTIONS_OF_FILES = ["output", "dtype", "paths", "pairs", "along"] as const;
 
 export type MatrixOptions = Omit<ApspOptions, (typeof OPTIONS_OF_FILES)[number]>;
 

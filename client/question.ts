@@ -8,6 +8,7 @@ import type { Problem, Question } from "../job/job.js";
 import { sectionValues } from "../job/options.js";
 import { formatOf } from "../results/formats.js";
 import { isRemote } from "../storage/open.js";
+import { alongOf } from "./along.js";
 import type { ApspOptions, PairList, VertexId, VertexList } from "./options.js";
 
 const EXAMPLE_IDS = 3;
@@ -97,6 +98,7 @@ export async function questionOf(
     sourceOrder: ordered ? axes.rows.order : undefined,
     targetOrder: ordered ? axes.columns.order : undefined,
     keep,
+    along: alongOf(problem, graph, options, keep),
     compress: options.compress ?? (isRemote(output) || undefined),
     paths: options.paths ?? false,
     perSource,

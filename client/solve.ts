@@ -2,6 +2,7 @@
 
 import { abortable } from "../common/async.js";
 import { InputError } from "../common/errors.js";
+import { withAmountsFor } from "../graph/amounts.js";
 import type { Graph } from "../graph/graph.js";
 import { type ReadRequest, readOptionsOf } from "../graph/options.js";
 import type { Problem } from "../job/job.js";
@@ -10,6 +11,7 @@ import { progressMeter } from "../job/progress.js";
 import { KeptPreparations } from "../planner/kept-preparations.js";
 import { checkOutputs } from "../results/formats.js";
 import { isRemote, openStore } from "../storage/open.js";
+import { checkAlong } from "./along.js";
 import { jobResult, type ResultOf } from "./job-result.js";
 import { withGraph } from "./load.js";
 import { type JobSetup, type Solution, solveLocally, withDevices } from "./local-job.js";
@@ -49,6 +51,7 @@ export async function withJob<Result>(
 ): Promise<Result> {
   const { keep = (options.output ?? options.publish) !== undefined, onProgress } = options;
   const tuning = sectionValues("tuning", options);
+  checkAlong(source, options);
   await checkOwnFiles(source, options);
   return withGraph(source, { ...options, ignores: IGNORES[problem] }, async (graph: Graph) => {
     announce(graph, options);
@@ -57,7 +60,7 @@ export async function withJob<Result>(
     const { sources, targets, pairs } = question;
     const asked = pairs ? pairs.length / 2 : (sources?.length ?? graph.vertices) * (targets?.length ?? graph.vertices);
     const job = {
-      graph,
+      graph: withAmountsFor(graph, question),
       question,
       tuning,
       options,

@@ -3,13 +3,20 @@ import { InputError, RunError } from "../common/errors.js";
 import type { StoredType } from "../common/number-types.js";
 import type { ReadOptions } from "../graph/options.js";
 import { Group } from "../results/stored/group.js";
-import { blockOf, distancesOf, pathOf } from "../results/stored/look-up.js";
+import { blockOf, pathOf, pointsOf } from "../results/stored/look-up.js";
 import type { Summary } from "../results/summary.js";
+import type { ArrayReader } from "../results/zarr/array-reader.js";
 import type { GraphSize } from "./job-result.js";
 import type { GraphSource, JobOptions, VertexId } from "./options.js";
 import { announce } from "./warnings.js";
 
 const SAMPLED_ROWS = 16;
+
+/** The totals of `along`. Each call is that of `StoredResult`, with the total in place of the distance. */
+export interface StoredAlong extends Pick<StoredResult, "dtype" | "row" | "column" | "block"> {
+  total: StoredResult["distance"];
+  totals: StoredResult["distances"];
+}
 
 /**
  * A result on disk or in object storage. Each call reads only what it needs, and checks that. Nothing has to be closed.
@@ -21,6 +28,8 @@ export interface StoredResult {
   readonly summary: Summary;
   /** Whether it was made with `paths`. */
   readonly hasPaths: boolean;
+  /** Null unless it was made with `along`. */
+  readonly along: StoredAlong | null;
   /** The ids of the rows, or of each pair's source. */
   sources(): Promise<string[]>;
   /** The ids of the columns, or of each pair's target. */
@@ -45,34 +54,48 @@ function listOf<Item>(items: Iterable<Item>, name: string): Item[] {
   throw new InputError(`${name} must be a list.`);
 }
 
+function lookUpsIn(group: Group, arrayOf: () => ArrayReader): Omit<StoredAlong, "dtype"> {
+  const totals: StoredAlong["totals"] = async (given) => {
+    const pairs = listOf(given, "pairs");
+    const wrong = pairs.findIndex((pair) => typeof pair !== "object" || pair?.length !== 2);
+    if (wrong >= 0) throw new InputError(`pairs[${wrong}] is not a [source, target].`);
+    const side = (end: 0 | 1) => pairs.map((pair) => String(pair[end]));
+    return pointsOf(group, arrayOf(), side(0), side(1));
+  };
+  return {
+    totals,
+    total: async (source, target) => (await totals([[source, target]]))[0] ?? null,
+    row: async (source) => blockOf(group, arrayOf(), [String(source)], undefined),
+    column: async (target) => blockOf(group, arrayOf(), undefined, [String(target)]),
+    block: async (sources, targets) =>
+      blockOf(group, arrayOf(), listOf(sources, "sources").map(String), listOf(targets, "targets").map(String)),
+  };
+}
+
 export async function openStored(path: string): Promise<StoredResult> {
   const group = await Group.open(path);
-  const withDistances = () => {
-    if (group.type !== "bool") return group;
+  const {
+    total: distance,
+    totals: distances,
+    ...blocks
+  } = lookUpsIn(group, () => {
+    if (group.type !== "bool") return group.distance;
     throw new InputError(`${path} is a closure, which holds no distances. Use apsp for those.`);
-  };
-  const one = async (from: Group, source: VertexId, target: VertexId) =>
-    (await distancesOf(from, [String(source)], [String(target)]))[0] ?? null;
+  });
+  const along = group.hasAlong ? await group.array("along") : undefined;
   return {
     dtype: group.type,
     graphHash: group.attributes.graphHash,
     summary: group.summary,
     hasPaths: group.hasPaths,
+    along: along ? { dtype: along.type, ...lookUpsIn(group, () => along) } : null,
     sources: async () => (await group.ids("source")).all(),
     targets: async () => (await group.ids("target")).all(),
-    reaches: async (source, target) => (await one(group, source, target)) !== null,
-    distance: async (source, target) => one(withDistances(), source, target),
-    async distances(given) {
-      const pairs = listOf(given, "pairs");
-      const wrong = pairs.findIndex((pair) => typeof pair !== "object" || pair?.length !== 2);
-      if (wrong >= 0) throw new InputError(`pairs[${wrong}] is not a [source, target].`);
-      const side = (end: 0 | 1) => pairs.map((pair) => String(pair[end]));
-      return distancesOf(withDistances(), side(0), side(1));
-    },
-    row: async (source) => blockOf(withDistances(), [String(source)], undefined),
-    column: async (target) => blockOf(withDistances(), undefined, [String(target)]),
-    block: async (sources, targets) =>
-      blockOf(withDistances(), listOf(sources, "sources").map(String), listOf(targets, "targets").map(String)),
+    reaches: async (source, target) =>
+      (await pointsOf(group, group.distance, [String(source)], [String(target)]))[0] !== null,
+    distance,
+    distances,
+    ...blocks,
     async path(source, target) {
       if (!group.hasPaths) throw new InputError(`${path} holds no paths. Compute it with apsp --paths.`);
       return pathOf(group, String(source), String(target));
@@ -112,7 +135,8 @@ export async function verify(path: string, source: GraphSource, options: VerifyO
     ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
   };
   const ignores = group.type === "bool" ? "weights" : undefined;
-  return withGraph(source, { ...read, signal, ignores }, async (graph) => {
+  return withGraph(source, { ...read, signal, ignores }, async (loaded) => {
+    const graph = group.hasAlong ? loaded : { ...loaded, along: undefined };
     const warnings = announce(graph, { strict: options.strict, onNote, onWarning });
     if ((await graphHash(graph)) !== group.attributes.graphHash) {
       throw new RunError(

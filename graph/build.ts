@@ -42,8 +42,8 @@ export async function buildGraph(
   }
 }
 
-/** `how` holds the name of the format, and then the choices that were made in reading it. */
-export function toGraph(built: BuiltGraph, opening: string, how: readonly string[]): Graph {
+/** `how` holds the name of the format, and then the choices that were made in reading it. `name` is that of the amounts. */
+export function toGraph(built: BuiltGraph, opening: string, how: readonly string[], name = "along"): Graph {
   const { vertices, arcs, directed, weightType } = addon().describeGraph(built.csr);
   const edges = directed ? arcs : arcs / 2;
   const merged = built.edgesRead - built.loops - edges;
@@ -59,5 +59,7 @@ export function toGraph(built: BuiltGraph, opening: string, how: readonly string
   const description = `${opening} ${format}${details.length > 0 ? ` (${details.join(", ")})` : ""}: ${facts.join(", ")}`;
   const { csr, negativeLoop } = built;
   const order = built.order ? { vertices: built.order, declared: built.orderDeclared } : undefined;
-  return { csr, ids: vertexIds(built.ids), vertices, edges, directed, negativeLoop, description, warnings: [], order };
+  const along = built.along && { along: { name, csr: built.along, ofAnyEdge: built.alongOfAny ?? undefined } };
+  const ids = vertexIds(built.ids);
+  return { csr, ids, vertices, edges, directed, negativeLoop, description, warnings: [], order, ...along };
 }

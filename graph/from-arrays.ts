@@ -10,6 +10,8 @@ export interface EdgeArrays {
   targets: ArrayLike<number> | ArrayLike<bigint>;
   /** Without them, each edge weighs 1. */
   weights?: ArrayLike<number> | ArrayLike<bigint> | null;
+  /** A second amount for each edge. A job's table or Zarr result then has its total along each shortest path. */
+  along?: ArrayLike<number> | ArrayLike<bigint> | null;
   /** By default, one more than the highest vertex. */
   vertices?: number;
   /** True by default. */
@@ -65,10 +67,12 @@ export async function graphFromEdges(edges: EdgeArrays, { signal }: { signal?: A
   const sources = columnOf("sources", edges.sources);
   const targets = columnOf("targets", edges.targets);
   const weights = edges.weights ? columnOf("weights", edges.weights) : undefined;
-  const columns = weights ? [sources, targets, weights] : [sources, targets];
+  const along = edges.along ? columnOf("along", edges.along) : undefined;
+  const columns = [sources, targets, weights ?? [], along ?? []].flat();
   if (columns.some(({ length }) => length !== sources.length)) {
     const lengths = columns.map(({ length }) => length).join(", ");
-    throw new InputError(`sources, targets and weights must have the same length, but have ${lengths}.`);
+    const names = along ? "sources, targets, weights and along" : "sources, targets and weights";
+    throw new InputError(`${names} must have the same length, but have ${lengths}.`);
   }
   if (vertices !== undefined && !(Number.isInteger(vertices) && vertices >= 1)) {
     throw new InputError("vertices must be a whole number of 1 or more.");
@@ -84,6 +88,7 @@ export async function graphFromEdges(edges: EdgeArrays, { signal }: { signal?: A
     sourceType: sources.type,
     targetType: targets.type,
     weightType: weights?.type ?? "<f8",
+    amountType: along?.type ?? null,
   };
   return toGraph(
     await buildGraph(

@@ -10,6 +10,16 @@ export interface VertexIds {
   vertexOf(id: string): number | undefined;
 }
 
+/** The second column of `along`. Each handle has the graph's arcs, with their amounts as its weights. */
+export interface Amounts {
+  /** The column or expression, as it was given. */
+  readonly name: string;
+  /** Of parallel edges, the least amount among the lightest counts. */
+  readonly csr: GraphHandle;
+  /** With the least amount among all parallel edges, for searches that count edges. Absent if that is no different. */
+  readonly ofAnyEdge?: GraphHandle | undefined;
+}
+
 export interface Graph {
   readonly csr: GraphHandle;
   readonly ids: VertexIds;
@@ -30,4 +40,5 @@ export interface Graph {
   readonly order?: { vertices: Uint32Array; declared: boolean };
   /** The vertices that the input forbids paths to pass through, ascending. */
   readonly noThrough?: Uint32Array;
+  readonly along?: Amounts | undefined;
 }

@@ -8,10 +8,10 @@ import { vertexIds } from "./ids.js";
 const PIECE = 2 ** 20;
 
 /**
- * The SHA-256, in hexadecimal, of the ids, the edges, their weights and their direction. It does not depend on the
- * format or the order in which they came. Results store it, so what is hashed must never change.
+ * The SHA-256, in hexadecimal, of the ids, the edges, their weights, their direction and any amounts. It does not
+ * depend on the format or the order in which they came. Results store it, so what is hashed must never change.
  */
-export async function graphHash(graph: Pick<Graph, "csr" | "ids" | "negativeLoop">): Promise<string> {
+export async function graphHash(graph: Pick<Graph, "csr" | "ids" | "negativeLoop" | "along">): Promise<string> {
   const hash = (await import("node:crypto")).createHash("sha256");
   let unbroken = 0;
   const add = async (bytes: Uint8Array) => {
@@ -26,10 +26,13 @@ export async function graphHash(graph: Pick<Graph, "csr" | "ids" | "negativeLoop
   hash.update(`minplus graph 1 ${vertices} ${arcs} ${directed} ${weightType} ${graph.negativeLoop} ${ids}\n`);
 
   const piece = Buffer.allocUnsafe(PIECE);
-  for (let position = 0, length = 1; length > 0; position += length) {
-    length = addon().csrBytes(graph.csr, position, piece);
-    await add(piece.subarray(0, length));
-  }
+  const addArcs = async (csr: GraphHandle) => {
+    for (let position = 0, length = 1; length > 0; position += length) {
+      length = addon().csrBytes(csr, position, piece);
+      await add(piece.subarray(0, length));
+    }
+  };
+  await addArcs(graph.csr);
   for (const array of table.kind === "names"
     ? [table.offsets, table.text]
     : table.kind === "integers"
@@ -38,6 +41,10 @@ export async function graphHash(graph: Pick<Graph, "csr" | "ids" | "negativeLoop
     for (let at = 0; at < array.byteLength; at += PIECE) {
       await add(new Uint8Array(array.buffer, array.byteOffset + at, Math.min(PIECE, array.byteLength - at)));
     }
+  }
+  if (graph.along) {
+    hash.update(`along ${addon().describeGraph(graph.along.csr).weightType}\n`);
+    await addArcs(graph.along.csr);
   }
   return hash.digest("hex");
 }

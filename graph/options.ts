@@ -11,6 +11,7 @@ import {
   type ValueType,
   wholeNumber,
 } from "../common/option.js";
+import { alongExpression } from "../job/along.js";
 
 export const FORMATS = [
   "edges",
@@ -165,7 +166,10 @@ export const READ_OPTIONS = {
 } satisfies OptionTable;
 
 /** How to read a graph file. Whatever is left out is told from the file's content. */
-export interface ReadOptions extends GivenValues<typeof READ_OPTIONS> {}
+export interface ReadOptions extends GivenValues<typeof READ_OPTIONS> {
+  /** The second column to read, for a job that totals it along each shortest path. It is written as `weight` is. */
+  along?: string | undefined;
+}
 
 export interface ReadRequest extends ReadOptions {
   signal?: AbortSignal;
@@ -176,6 +180,7 @@ export interface ReadRequest extends ReadOptions {
 /** Refuses values that are wrong for any file. The delimiter becomes a character, and each position a number. */
 export function checkedOptions(given: ReadRequest): ReadRequest {
   const options = { ...given, ...checkedValues(READ_OPTIONS, given) };
+  if (given.along !== undefined) alongExpression.check(given.along, "--along");
   const { directed, undirected, weight, unweighted, columns = [] } = options;
   if (directed && undirected) throw new InputError("--directed and --undirected contradict each other. Leave one out.");
   if (weight !== undefined && (unweighted || (columns.length !== 2 && columns.length > 0))) {
@@ -188,5 +193,5 @@ export function checkedOptions(given: ReadRequest): ReadRequest {
 
 /** Only the reading options that are set, from among any others. */
 export function readOptionsOf(options: ReadOptions): ReadOptions {
-  return givenValues(READ_OPTIONS, options);
+  return { ...givenValues(READ_OPTIONS, options), ...(options.along !== undefined && { along: options.along }) };
 }

@@ -17,6 +17,10 @@ function refuseIdleOptions(name: string, { layout, how: [format], takesIds }: Re
   if (flag && !("rule" in layout)) {
     throw refusal(name, 0, `${format} has no columns to choose from. Leave out ${flag}.`);
   }
+  if (options.along !== undefined && !("rule" in layout && layout.rule.along.length > 0)) {
+    const cause = `${format} has no named columns or attributes for --along.`;
+    throw refusal(name, 0, `${cause} Save the graph as a table that has both columns.`);
+  }
   if (options.ids !== undefined && !takesIds) {
     throw refusal(name, 0, `${format} has no attributes of vertices to take ids from. Leave out --ids.`);
   }
@@ -50,7 +54,7 @@ export async function readGraph(path: string, given: ReadRequest = {}): Promise<
     const rules = { decimal, utf8: encoding !== undefined, skipMissing: options.missing === "skip" } as const;
     const built = await buildGraph(name, { ...withDirection(opened.layout, options), ...rules }, pieces, signal);
     try {
-      const graph = toGraph(built, `Read ${name} as`, [...how, ...wrapping]);
+      const graph = toGraph(built, `Read ${name} as`, [...how, ...wrapping], options.along);
       refuseTwinSpellings(name, graph.ids);
       const warnings = await warningsOf(name, opened, built, options);
       return { ...graph, warnings, noThrough: verticesOf(graph, opened.noThrough) };

@@ -2,6 +2,7 @@
 import type { Cell, StoredType } from "../common/number-types.js";
 import type { GraphHandle } from "../native/surface/core.js";
 import type { DeviceInfo, DeviceKind } from "../native/surface/devices.js";
+import type { AlongPlan } from "./along.js";
 import type { PlanOptionName, SectionValues } from "./options.js";
 import type { Problem } from "./problems.js";
 import type { Race } from "./race.js";
@@ -104,6 +105,7 @@ export interface Plan extends Pick<Question, PlanOptionName> {
   integral: boolean;
   /** An integer in scaled units with integer cells, and otherwise a decimal number. It applies to true distances. */
   cutoff: string | null;
+  along?: AlongPlan | undefined;
   keep: boolean;
   perSource: boolean;
   pages: PagePlan | null;
@@ -120,6 +122,8 @@ export interface JobInput extends Selection {
   potentials?: BigInt64Array | Float64Array;
   /** With float potentials, the graph's weights from before reweighting. Inaccurate distances are recomputed from them. */
   signedWeights?: Float64Array;
+  /** For --along, the amount of each arc of `graph`. */
+  amounts?: BigInt64Array | Float64Array;
   /** What the batch kernels need beside the graph, such as a contraction hierarchy. */
   prepared?: Uint8Array;
 }
@@ -132,7 +136,7 @@ export interface Totals {
   max: bigint | number | null;
 }
 
-export type ChunkPart = "distance" | "predecessor" | "perSource" | "answer" | "objects";
+export type ChunkPart = "distance" | "along" | "predecessor" | "perSource" | "answer" | "objects";
 
 /** What a coordinator knows of a finished chunk. */
 export interface ChunkRecord {

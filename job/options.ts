@@ -13,6 +13,7 @@ import {
   type ValueType,
   wholeNumber,
 } from "../common/option.js";
+import { alongExpression } from "./along.js";
 import { METHODS, PROBLEMS, type Problem } from "./problems.js";
 import { publishedName } from "./published-name.js";
 import { pairList, vertexList } from "./vertex-lists.js";
@@ -152,6 +153,19 @@ export const JOB_OPTIONS = {
     group: "Question",
     problems: WITH_DISTANCES,
     section: "question",
+  },
+  /**
+   * Totals a second column along each shortest path, and of tied paths takes the least. It is written as `weight` is.
+   * The totals are the column `along` of a table, and the array `along` of a Zarr result.
+   */
+  along: {
+    type: alongExpression,
+    placeholder: "column",
+    help: "total a second column along each shortest path",
+    group: "Question",
+    problems: WITH_DISTANCES,
+    section: "question",
+    protocol: 4,
   },
   /** Stores predecessors beside the distances, in a Zarr output. */
   paths: {

@@ -45,6 +45,9 @@ export interface MethodChoice {
   reasons: string[];
 }
 
+/** Predecessors and the totals of --along both come from a walk over whole rows. */
+const followsPaths = ({ paths, along }: Question): boolean => paths || along !== undefined;
+
 function byPages(request: MethodRequest, method: Method): MethodChoice {
   const { cell, tuning } = request;
   const { vertices, directed } = addon().describeGraph(request.graph);
@@ -93,7 +96,7 @@ async function byBatches(request: MethodRequest, pageSeconds?: number): Promise<
     sources: rows,
     selection: question,
     targets: question.pairs ? Math.ceil(question.pairs.length / 2 / Math.max(1, rows)) : question.targets?.length,
-    paths: question.paths,
+    paths: followsPaths(question),
     pairs: question.pairs !== undefined,
     keep: question.keep,
     compress: question.compress,
@@ -148,7 +151,7 @@ function settledMethod(request: MethodRequest): Method | undefined {
     return method ?? (hasKernel(devices, pageLists, tuning.kernel) ? "floyd-warshall" : "sssp");
   }
   if (method) return method;
-  if (question.paths) return "sssp";
+  if (followsPaths(question)) return "sssp";
   // A CPU closes a graph over its strong components, far below the cost of any matrix method.
   if (question.problem === "closure" && devices.some((device) => device.kind === "cpu")) return "sssp";
   return undefined;

@@ -83,8 +83,9 @@ function floatOverflow(cell: keyof typeof FLOAT_LIMITS, { lightest, heaviest }: 
 
 function floatChoice(request: NumberRequest, weights: PreparedWeights, facts: GraphFacts): NumberChoice | Overflow {
   const dtype = request.dtype === "float32" ? "float32" : "float64";
-  // Undoing potentials subtracts large cells from each other, which float32 would not survive.
-  const cell = weights.potentials ? "float64" : dtype;
+  // Undoing potentials subtracts large cells from each other, which float32 would not survive. Nor would it tell
+  // the ties of --along from paths that are merely close.
+  const cell = weights.potentials || request.graph.along ? "float64" : dtype;
   if (facts.heaviest * maxHops(facts) > FLOAT_LIMITS[cell]) return floatOverflow(cell, facts);
   const tiny = [facts.lightest, facts.heaviest].find((weight) => weight > 0 && weight < LEAST_FLOAT32);
   if (cell === "float32" && tiny !== undefined) {

@@ -8,6 +8,7 @@ import type { DeviceOffer, JobInput, Plan, Question, Tuning } from "../job/job.j
 import { PLAN_OPTIONS, type PlanOptionName } from "../job/options.js";
 import { addon } from "../native/addon.js";
 import type { BatchSurface } from "../native/surface/batches.js";
+import { planAlong } from "./along.js";
 import type { HostAllowance } from "./batch-request.js";
 import { chooseWithGpus, type GpuUse, type OptionalGpus } from "./gpu-choice.js";
 import type { KeptPreparations } from "./kept-preparations.js";
@@ -129,8 +130,10 @@ async function planRows(request: PlanRequest): Promise<PlannedJob> {
   const { plan, selection } = outline(request);
   const numbers = await numbersFor(request, plan.rows);
   const { cell, dtype, decimals, integral, cutoff, graph, potentials, signedWeights } = numbers;
+  const along = await planAlong(request.graph, graph, request.signal);
   const draft = {
     ...plan,
+    ...along.plan,
     method: "",
     cell,
     dtype,
@@ -156,7 +159,7 @@ async function planRows(request: PlanRequest): Promise<PlannedJob> {
   const reweighting = potentials ? ["negative weights removed by Johnson's reweighting"] : [];
   return {
     plan: { ...draft, method, pages, batches },
-    input: { ...selection, graph, potentials, signedWeights, prepared: choice.prepared },
+    input: { ...selection, graph, potentials, signedWeights, prepared: choice.prepared, ...along.input },
     reasons: [...choice.reasons, numbers.reason, ...reweighting],
     needs: choice.needs,
     seconds: choice.seconds,

@@ -25,7 +25,7 @@ function checkOrder(question: Question, end: "source" | "target", vertices: numb
   throw new InputError(`the order of the ${end}s must list each ${end} of a matrix, and no other vertex.`);
 }
 
-function checkShape({ problem, sources, targets, pairs, paths, compress, perSource, keep }: Question): void {
+function checkShape({ problem, along, sources, targets, pairs, paths, compress, perSource, keep }: Question): void {
   if ((problem === "sssp" || problem === "bfs") && sources?.length !== 1) {
     throw new InputError(`${problem} needs exactly one source.`);
   }
@@ -34,6 +34,9 @@ function checkShape({ problem, sources, targets, pairs, paths, compress, perSour
   if (pairs && pairs.length % 2 !== 0) throw new InputError("each pair needs a source and a target.");
   if (pairs && (sources || targets)) throw new InputError("--pairs cannot be combined with --sources or --targets.");
   if (paths && !keep) throw new InputError("--paths stores predecessors, so it needs a result. Add -o OUT.zarr.");
+  if (along !== undefined && !keep) {
+    throw new InputError("--along gives a total for each pair, which no summary holds. Add -o OUT.csv or -o OUT.zarr.");
+  }
   if (compress && !keep) throw new InputError("--compress is for a Zarr result. Add -o OUT.zarr, or leave it out.");
   if (pairs && perSource) throw new InputError("--pairs cannot be combined with --per-source.");
 }

@@ -3,6 +3,7 @@ import type { Chunk, JobInput, Plan } from "../job/job.js";
 import { addon } from "../native/addon.js";
 import type { SinkHandle } from "../native/surface/devices.js";
 import type { MadeChunk, SinkContextHandle } from "../native/surface/results.js";
+import { createAlongMeter } from "./along-meter.js";
 import { releaseChunk } from "./buffers.js";
 import { keepsPredecessors, Layout, predecessorType } from "./layout.js";
 import { noTotals } from "./summary.js";
@@ -52,6 +53,7 @@ export class ChunkMaker {
     const { plan, input } = this;
     const { sources, targets, pairs = null, arrivals = null } = this.layout.searched;
     const native = addon();
+    const along = plan.along && !this.context ? createAlongMeter(plan.along, plan.cell, input) : null;
     this.context ??= native.createSinkContext({
       graph: input.graph,
       sources: pairs ? null : (sources.list ?? null),
@@ -60,6 +62,7 @@ export class ChunkMaker {
       arrivals,
       potentials: input.potentials ?? null,
       signedWeights: input.signedWeights ?? null,
+      along,
       cell: plan.cell,
       type: plan.dtype,
       predecessorType: predecessorType(this.layout.vertices),
@@ -67,6 +70,7 @@ export class ChunkMaker {
       cutoff: cutoffOf(plan),
       isa: process.env.MINPLUS_ISA ?? "",
     });
+    if (along) native.release(along);
     const counted = index < this.layout.distanceChunks;
     const sink = native.createSink(this.context, {
       ...this.layout.verticesOf(index),

@@ -10,6 +10,11 @@ const SPARSE_CHUNK_BYTES = 64 * 2 ** 20;
 /** What a pair takes in a chunk or a file, its ids and its index included. */
 const PAIR_BYTES = 32;
 
+/** What so many cells take as distances and, with --along, as totals. */
+export function valueBytes({ dtype, along }: Plan, cells: number): number {
+  return bytesOf(dtype, cells) + (along ? bytesOf(along.type, cells) : 0);
+}
+
 function predecessorBytes(plan: Plan, rows: number): number {
   return keepsPredecessors(plan) ? bytesOf(predecessorType(plan.vertices), rows * plan.vertices) : 0;
 }
@@ -24,8 +29,8 @@ export function chunkMemory(plan: Plan, pairs?: number): number {
   if (pairs !== undefined) return overhead + PAIR_BYTES * pairs;
   const predecessors = predecessorBytes(plan, batchRows);
   const dense = plan.pages
-    ? Math.max(bytesOf(plan.dtype, pageRows * Math.min(plan.columns, plan.pages.size)), predecessors)
-    : bytesOf(plan.dtype, batchRows * plan.columns) + predecessors;
+    ? Math.max(valueBytes(plan, pageRows * Math.min(plan.columns, plan.pages.size)), predecessors)
+    : valueBytes(plan, batchRows * plan.columns) + predecessors;
   return overhead + (plan.cutoff === null ? dense : Math.min(dense, SPARSE_CHUNK_BYTES));
 }
 
@@ -35,7 +40,7 @@ export function storedBytes(plan: Plan, pairs?: number): number {
   if (pairs !== undefined) return PAIR_BYTES * pairs;
   if (plan.cutoff !== null) return 0;
   const predecessors = plan.columns === plan.vertices ? predecessorBytes(plan, plan.rows) : 0;
-  return bytesOf(plan.dtype, plan.rows * plan.columns) + predecessors;
+  return valueBytes(plan, plan.rows * plan.columns) + predecessors;
 }
 
 /** All that the memory of a result depends on. */
@@ -53,6 +58,8 @@ export interface ResultShape {
 const PICKED_BYTES = { entry: 16, stored: 12 };
 /** Those of kernels/cpu/path_tree.hpp, for each vertex of the graph and for each that is reached. */
 const TREE_BYTES = { vertex: 8, reached: 20 };
+/** Those of native/results/along_meter.hpp: a thread's for each vertex and each that is reached, and all threads'. */
+const ALONG_BYTES = { vertex: 12, reached: 56, sharedVertex: 4, sharedArc: 40 };
 const HUGE_PAGE = 2 * 2 ** 20;
 /** The pairs, sorted and indexed by source. */
 const PAIR_INDEX_BYTES = 48;
@@ -72,12 +79,12 @@ export function likelyChunkMemory({ plan, pairs, reached, hops }: ResultShape): 
   if (plan.keep && pairs !== undefined && plan.batches) {
     // A chunk has only the pairs of its own sources, but is dense once that is an eighth of all.
     const each = 2 * PAIR_BYTES + (plan.paths ? 3 * 4 * hops : 0);
-    return ROW_BYTES * rows + (each * pairs * rows) / plan.rows + bytesOf(plan.dtype, pairs);
+    return ROW_BYTES * rows + (each * pairs * rows) / plan.rows + valueBytes(plan, pairs);
   }
   const overhead = chunkMemory({ ...plan, keep: false });
   const dense = overhead + asBuffer(chunkMemory({ ...plan, cutoff: null }, pairs) - overhead);
   if (!plan.keep || plan.cutoff === null || !plan.batches) return dense;
-  const cellBytes = SPARSE_COPIES.value * bytesOf(plan.dtype, 1) + SPARSE_COPIES.column * 4;
+  const cellBytes = SPARSE_COPIES.value * valueBytes(plan, 1) + SPARSE_COPIES.column * (plan.along ? 8 : 4);
   return Math.min(dense, rows * (ROW_BYTES + reached * cellBytes * (plan.paths ? 2 : 1)));
 }
 
@@ -87,15 +94,18 @@ export function sinkMemory({ plan, pairs, reached, reweighted }: ResultShape, li
   const row = plan.batches ? reached : (plan.pages?.size ?? 0);
   const cells = pairs === undefined ? Math.min(row, plan.columns) : pairs / plan.rows;
   const converted = plan.dtype !== plan.cell && (plan.dtype === "float32" || isFloat(plan.cell));
-  const storedByEntry = plan.keep && (listsRows || converted || plan.cutoff !== null || pairs !== undefined);
+  const storedByEntry =
+    plan.keep && (listsRows || plan.along || converted || plan.cutoff !== null || pairs !== undefined);
   const picked = storedByEntry || reweighted || plan.columns < plan.vertices;
   const tree = keepsPredecessors(plan) ? TREE_BYTES.vertex * plan.vertices + TREE_BYTES.reached * reached : 0;
-  return tree + (picked ? cells * (PICKED_BYTES.entry + (plan.keep ? PICKED_BYTES.stored : 0)) : 0);
+  const along = plan.along ? ALONG_BYTES.vertex * plan.vertices + ALONG_BYTES.reached * reached : 0;
+  return tree + along + (picked ? cells * (PICKED_BYTES.entry + (plan.keep ? PICKED_BYTES.stored : 0)) : 0);
 }
 
 /** What the sinks of a job share, and the records of its chunks. */
 export function recipeMemory({ plan, pairs = 0, reweighted }: ResultShape): number {
   // The potentials, and with floats the weights from before reweighting.
   const weights = reweighted ? 8 * (plan.vertices + (isFloat(plan.cell) ? plan.arcs : 0)) : 0;
-  return PAIR_INDEX_BYTES * pairs + weights + CHUNK_RECORD_BYTES * chunkCount(plan);
+  const along = plan.along ? ALONG_BYTES.sharedVertex * plan.vertices + ALONG_BYTES.sharedArc * plan.arcs : 0;
+  return PAIR_INDEX_BYTES * pairs + weights + along + CHUNK_RECORD_BYTES * chunkCount(plan);
 }

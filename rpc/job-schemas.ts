@@ -48,6 +48,7 @@ export const graphSchema = z
     edges: absent(z.object({ vertices: count.min(1), sources: blobSchema, targets: blobSchema })),
     csr: absent(z.object({ offsets: blobSchema.refine(({ size }) => size >= 8, "no vertex"), targets: blobSchema })),
     weights: absent(numbersSchema),
+    along: absent(numbersSchema),
     undirected: z.boolean(),
     ids: absent(idsSchema),
     negativeLoop: count.optional(),
@@ -86,6 +87,7 @@ export const plannedSchema = z.object({
   selection: absent(selectionSchema),
   potentials: absent(numbersSchema),
   signedWeights: absent(blobSchema),
+  amounts: absent(numbersSchema),
   prepared: absent(blobSchema),
   skipCheckpoints: z.boolean().optional(),
 });
@@ -128,6 +130,7 @@ const planSchema: z.ZodType<Plan> = z.looseObject({
   decimals: count,
   integral: z.boolean(),
   cutoff: z.string().nullable(),
+  along: z.looseObject({ type: z.enum(DTYPES), decimals: count }).optional(),
   keep: z.boolean(),
   perSource: z.boolean(),
   ...optionFields<Pick<Plan, PlanOptionName>>(PLAN_OPTIONS),

@@ -62,7 +62,10 @@ export async function getArray<Values>(get: GetBlob, Type: ArrayType<Values>, bl
   return new Type(bytes.buffer, bytes.byteOffset, bytes.length / width);
 }
 
-async function packNumbers(put: PutBlob, numbers: Numbers | null | undefined): Promise<NumbersMessage | undefined> {
+export async function packNumbers(
+  put: PutBlob,
+  numbers: Numbers | null | undefined,
+): Promise<NumbersMessage | undefined> {
   if (!numbers) return undefined;
   const type = numbers instanceof Int32Array ? "int32" : numbers instanceof BigInt64Array ? "int64" : "float64";
   return { type, values: await putArray(put, numbers) };
@@ -136,16 +139,21 @@ export async function packPlanned(put: PutBlob, plan: Plan, graph: GraphMessage,
     selection: await packSelection(put, input),
     potentials: await packNumbers(put, input.potentials),
     signedWeights: input.signedWeights && (await putArray(put, input.signedWeights)),
+    amounts: await packNumbers(put, input.amounts),
     prepared: input.prepared && (await putArray(put, input.prepared)),
   };
 }
 
 export async function unpackBesideGraph(get: GetBlob, planned: PlannedJob): Promise<Omit<JobInput, "graph">> {
   const potentials = await unpackNumbers(get, planned.potentials);
-  if (potentials instanceof Int32Array) throw new InputError("potentials are int64 or float64.");
+  const amounts = await unpackNumbers(get, planned.amounts);
+  if (potentials instanceof Int32Array || amounts instanceof Int32Array) {
+    throw new InputError("potentials and amounts are int64 or float64.");
+  }
   return {
     ...(await unpackSelection(get, planned.selection)),
     potentials,
+    amounts,
     signedWeights: planned.signedWeights && (await getArray(get, Float64Array, planned.signedWeights)),
     prepared: planned.prepared && (await get(planned.prepared)),
   };

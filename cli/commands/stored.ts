@@ -22,6 +22,12 @@ function addLookUp(program: Command, name: string, summary: string, more: string
   return addOutputOptions(command);
 }
 
+/** `along` is undefined for a result that has none. */
+function lengthLines(distance: unknown, along: unknown): [string, string][] {
+  const lengths = Object.entries({ distance, along }).filter(([, length]) => length !== undefined);
+  return lengths.map(([name, length]) => [name, String(length ?? "inf")]);
+}
+
 async function printDistance(path: string, source: string, target: string, flags: OutputFlags): Promise<void> {
   const result = await openStored(path);
   if (result.dtype === "bool") {
@@ -29,18 +35,18 @@ async function printDistance(path: string, source: string, target: string, flags
     return report(flags, { source, target, reachable }, reachable ? "reachable" : "unreachable");
   }
   const distance = await result.distance(source, target);
-  report(flags, { source, target, distance }, String(distance ?? "inf"));
+  const along = await result.along?.total(source, target);
+  const text = along === undefined ? String(distance ?? "inf") : labelled(lengthLines(distance, along));
+  report(flags, { source, target, distance, along }, text);
 }
 
 async function printPath(file: string, source: string, target: string, flags: OutputFlags): Promise<void> {
   const result = await openStored(file);
   const path = await result.path(source, target);
   const distance = await result.distance(source, target);
-  const text = labelled([
-    ["distance", String(distance ?? "inf")],
-    ["path", path?.map(showId).join(" -> ") ?? "none"],
-  ]);
-  report(flags, { source, target, distance, path }, text);
+  const along = await result.along?.total(source, target);
+  const text = labelled([...lengthLines(distance, along), ["path", path?.map(showId).join(" -> ") ?? "none"]]);
+  report(flags, { source, target, distance, along, path }, text);
 }
 
 async function printVerification(path: string, graph: string, flags: OutputFlags & VerifyOptions): Promise<void> {

@@ -9,7 +9,7 @@ import { addon } from "../../native/addon.js";
 import { checkQuestion } from "../../planner/question.js";
 import { unfinishedPlan } from "../../results/writer.js";
 import type { JobStatus } from "../../rpc/job-schemas.js";
-import { packCsr, packIds, packQuestion } from "../../rpc/packing.js";
+import { packCsr, packIds, packNumbers, packQuestion } from "../../rpc/packing.js";
 import { tuningToResume } from "../resuming.js";
 import { type Coordinator, type CoordinatorOptions, type SubmitMode, withCoordinator } from "./coordinator.js";
 import { type FetchOptions, fetchJob, type RemoteJob } from "./fetch.js";
@@ -35,6 +35,7 @@ async function submit(coordinator: Coordinator, submission: Submission, how: Sub
     ...submission.requestOptions,
     graph: {
       ...(await packCsr(stage, addon().graphArrays(graph.csr))),
+      along: graph.along && (await packNumbers(stage, addon().graphArrays(graph.along.csr).weights)),
       ids: await packIds(stage, graph.ids.table),
       negativeLoop: graph.negativeLoop ?? undefined,
       readOptions: read && JSON.stringify(read),

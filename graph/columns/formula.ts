@@ -1,4 +1,4 @@
-// The expression of --weight: columns and numbers with + - * / and brackets.
+// The expression of --weight or --along: columns and numbers with + - * / and brackets.
 import { InputError } from "../../common/errors.js";
 import { quoted } from "../input/refusal.js";
 import { type Columns, chosenColumn, columnNamed } from "./columns.js";
@@ -19,6 +19,7 @@ class Parser {
     private readonly text: string,
     private readonly table: Columns,
     private readonly noun: string,
+    private readonly flag: string,
   ) {
     this.rest = text.trim();
     this.sum();
@@ -28,7 +29,7 @@ class Parser {
   private fail(expected: string): never {
     const place = this.rest === "" ? "at its end" : `at ${quoted(this.rest)}`;
     throw new InputError(
-      `--weight ${quoted(this.text)} lacks ${expected} ${place}. An example is --weight '60*km/kmh'.`,
+      `${this.flag} ${quoted(this.text)} lacks ${expected} ${place}. An example is ${this.flag} '60*km/kmh'.`,
     );
   }
 
@@ -68,7 +69,7 @@ class Parser {
   }
 
   private column(): number {
-    const named = (wanted: string | number) => chosenColumn(this.table, wanted, "--weight", this.noun);
+    const named = (wanted: string | number) => chosenColumn(this.table, wanted, this.flag, this.noun);
     const position = this.take(POSITION);
     if (position) return named(Number(position[1]));
     // A name may hold spaces and signs, as "Length (km)" does. The longest name that the text goes on with counts.
@@ -85,8 +86,8 @@ class Parser {
 }
 
 /** `noun` is what the format calls a column. */
-export function parseFormula(text: string, table: Columns, noun: string): Formula {
-  return new Parser(text, table, noun).formula;
+export function parseFormula(text: string, table: Columns, noun: string, flag = "--weight"): Formula {
+  return new Parser(text, table, noun, flag).formula;
 }
 
 export function columnsIn(formula: Formula): number[] {

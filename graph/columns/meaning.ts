@@ -46,17 +46,24 @@ function guessedWeight(table: Columns, choice: WeightChoice): number | null {
   return (table.names.length > 0 ? chooseWeight(table, choice) : choice.free[0]) ?? null;
 }
 
+function alongOf(table: Columns, { along }: ReadRequest, noun: string): Pick<Weight, "formula" | "how"> {
+  if (along === undefined) return { formula: [], how: [] };
+  return { formula: parseFormula(along, table, noun, "--along"), how: [`along ${quoted(along)}`] };
+}
+
 /** The rule in terms of the table's columns. */
 interface Plan {
   weight: Formula;
   reverseWeight?: Formula;
+  along?: Formula;
+  reverseAlong?: Formula;
   stated?: DirectionColumns["stated"];
   costs?: DirectionColumns["costs"][number];
   twoWay?: boolean;
 }
 
 function ruleOf(table: Columns, plan: Plan): Pick<Meaning, "cells" | "rule"> {
-  const { weight, reverseWeight = [], stated, costs, twoWay = false } = plan;
+  const { weight, reverseWeight = [], along = [], reverseAlong = [], stated, costs, twoWay = false } = plan;
   const cells: number[] = [];
   const cellOf = (column: number) => (cells.includes(column) ? cells.indexOf(column) : cells.push(column) - 1);
   const tokens = (formula: Formula) =>
@@ -64,6 +71,8 @@ function ruleOf(table: Columns, plan: Plan): Pick<Meaning, "cells" | "rule"> {
   const rule = {
     weight: tokens(weight),
     reverseWeight: tokens(reverseWeight),
+    along: tokens(along),
+    reverseAlong: tokens(reverseAlong),
     direction: stated ? { cell: cellOf(stated.column), ...stated.ways } : null,
     costs: costs ? { forward: cellOf(costs.forward), backward: cellOf(costs.backward) } : null,
     twoWay,
@@ -71,19 +80,22 @@ function ruleOf(table: Columns, plan: Plan): Pick<Meaning, "cells" | "rule"> {
   return { cells, rule: { ...rule, cells: cells.map((column) => table.names[column] ?? "") } };
 }
 
-/** Adds the columns of direction to the weight. A weight that names a reverse column itself is taken as written. */
-function withDirection(weight: Formula, found: DirectionColumns, { undirected }: ReadRequest): Plan {
+/** Adds the columns of direction to the weight. A formula that names a reverse column itself is taken as written. */
+function withDirection(weight: Formula, along: Formula, found: DirectionColumns, { undirected }: ReadRequest): Plan {
   const used = columnsIn(weight);
-  if ([...found.reverseOf.values()].some((column) => used.includes(column))) return { weight };
+  const asWritten = (formula: Formula) => [...found.reverseOf.values()].some((column) => formula.includes(column));
+  if (asWritten(weight)) return { weight };
   // Some tables of pgRouting have a reverse cost but no cost, and then it is the reverse of the weight.
   const pairs = found.costs.map((pair) => (pair.forward < 0 ? { ...pair, forward: used[0] ?? -1 } : pair));
   const costs = pairs.find(({ forward }) => used.includes(forward)) ?? pairs.find(({ forward }) => forward >= 0);
   const reverse = (column: number) => (column === costs?.forward ? costs.backward : found.reverseOf.get(column));
-  if (!used.some((column) => reverse(column) !== undefined)) {
-    return { weight, costs, stated: undirected ? undefined : found.stated };
-  }
-  const reverseWeight = weight.map((token) => (typeof token === "number" ? (reverse(token) ?? token) : token));
-  return { weight, reverseWeight, costs, stated: found.stated };
+  const reversed = (formula: Formula) =>
+    asWritten(formula) || !columnsIn(formula).some((column) => reverse(column) !== undefined)
+      ? undefined
+      : formula.map((token) => (typeof token === "number" ? (reverse(token) ?? token) : token));
+  const reverseWeight = reversed(weight);
+  const stated = undirected && !reverseWeight ? undefined : found.stated;
+  return { weight, reverseWeight, reverseAlong: reversed(along), costs, stated };
 }
 
 function describeDirection(table: Columns, { stated, costs, twoWay }: Plan): string[] {
@@ -104,12 +116,22 @@ export function meaningOfTable(table: Columns, options: ReadRequest): Meaning & 
   const found = directionColumns(table);
   const taken = [...ends, found.stated?.column, ...found.reverseOf.values()];
   const free = Array.from({ length: widthOf(table) }, (_, column) => column).filter((each) => !taken.includes(each));
-  const choice = { free, schema, noun: "column", optionFor: (column: number) => optionFor(table, [...ends, column]) };
+  const along = alongOf(table, options, "column");
+  const choice: WeightChoice = {
+    free,
+    along: columnsIn(along.formula),
+    schema,
+    noun: "column",
+    optionFor: (column) => optionFor(table, [...ends, column]),
+  };
   const third = options.columns?.[2];
   const chosen = options.columns && (third === undefined ? null : chosenColumn(table, third, "--columns"));
   const weight = weightOf(table, options, choice, chosen);
 
-  const plan = options.directed ? { weight: weight.formula } : withDirection(weight.formula, found, options);
+  const plan: Plan = options.directed
+    ? { weight: weight.formula }
+    : withDirection(weight.formula, along.formula, found, options);
+  plan.along = along.formula;
   plan.twoWay = schema.direction === "undirected" && !options.directed;
   const { cells, rule } = ruleOf(table, plan);
   const direction = describeDirection(table, plan);
@@ -124,6 +146,7 @@ export function meaningOfTable(table: Columns, options: ReadRequest): Meaning & 
     how: [
       `from ${labelOf(table, source)} to ${labelOf(table, target)}`,
       ...weight.how,
+      ...along.how,
       ...direction,
       ...(unread.length > 0 ? [`${listed(unread)} not read`] : []),
     ],
@@ -147,16 +170,18 @@ function chosenAttribute(table: Columns, columns: readonly (string | number)[]):
 /** For the attributes of edges whose ends and direction the format gives. */
 export function meaningOfAttributes(table: Columns, options: ReadRequest): Meaning {
   const { names } = table;
+  const along = alongOf(table, options, "attribute");
   const choice: WeightChoice = {
     free: [...names.keys()],
+    along: columnsIn(along.formula),
     // Only OSMnx's schema applies to attributes, and a graph that was saved from it often lacks the ids of the ways.
     schema: schemaOf(["osmid", "length"]),
     noun: "attribute",
     optionFor: (column) => `--columns ${/^\w+$/.test(names[column] ?? "") ? names[column] : "NAME"}`,
   };
   const weight = weightOf(table, options, choice, options.columns && chosenAttribute(table, options.columns));
-  const { cells, rule } = ruleOf(table, { weight: weight.formula });
+  const { cells, rule } = ruleOf(table, { weight: weight.formula, along: along.formula });
   const unread = options.unweighted ? [] : names.filter((name, column) => namesWeight(name) && !cells.includes(column));
-  const how = [...weight.how, ...(unread.length > 0 ? [`${listed(unread)} not read`] : [])];
+  const how = [...weight.how, ...along.how, ...(unread.length > 0 ? [`${listed(unread)} not read`] : [])];
   return { cells, rule, how, warnings: weight.warnings, directionUnstated: false };
 }

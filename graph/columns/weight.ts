@@ -12,6 +12,8 @@ const ROWS_THAT_SHOW_A_PATTERN = 8;
 export interface WeightChoice {
   /** The columns that have no other use. */
   free: readonly number[];
+  /** The columns that --along reads. */
+  along: readonly number[];
   schema: Omit<Schema, "has">;
   /** What the format calls its columns. */
   noun: string;
@@ -40,9 +42,11 @@ function candidates(table: Columns, { free, schema, noun }: WeightChoice): numbe
   return groups.find((group) => group.length > 0) ?? [];
 }
 
-/** Undefined if the table has no weights. */
+/** Undefined if the table has no weights. Where several columns could be the weight, those of `along` are not. */
 export function chooseWeight(table: Columns, choice: WeightChoice): number | undefined {
-  const columns = candidates(table, choice);
+  const all = candidates(table, choice);
+  const others = all.filter((column) => !choice.along.includes(column));
+  const columns = others.length > 0 ? others : all;
   const [first] = columns;
   if (first === undefined || columns.length === 1) return first;
   const names = columns.map((column) => table.names[column] ?? "");

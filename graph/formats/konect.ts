@@ -38,7 +38,7 @@ export const konect: LineFormat = {
     const rows = [first.words.length > 4 ? first.words : ["", "", "", ""]];
     const { source, target, cells, rule } = meaningOfTable(
       { name: head.name, line, names: [], rows },
-      { ...options, columns },
+      { ...options, columns, along: undefined },
     );
     const chosen = options.columns ?? options.weight ?? options.unweighted ?? options.ignores === "weights";
     const doubtful = hasWeights && !chosen && /signed$|^(multi)?weighted$/.test(weights);

@@ -33,8 +33,9 @@ export const networkx: LineFormat = {
     const { rule, warnings } = meaningOfAttributes({ name: head.name, line, names, rows: [] }, options);
     const unread = keys.filter((key) => !rule.cells.includes(key));
     const how = ["an edge list", "with NetworkX's attributes"];
-    const weight = options.weight ?? rule.cells[0];
+    const weight = options.weight ?? (rule.weight.length > 0 ? rule.cells[0] : undefined);
     if (weight !== undefined) how.push(`weight ${listed([weight])}${weight === USUAL_KEY ? " or else 1" : ""}`);
+    if (options.along !== undefined) how.push(`along ${listed([options.along])}`);
     if (unread.length > 0) how.push(`${listed(unread)} not read`);
     return {
       how,

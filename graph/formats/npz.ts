@@ -131,6 +131,7 @@ export async function openNpz({ origin: { name }, members }: Content, options: R
       sourceType: "<u4",
       targetType: "<u4",
       weightType: `<${data.kind}`,
+      amountType: null,
     },
     pieces: edgePieces(cells, isEdge, weighted),
   };

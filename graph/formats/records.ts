@@ -3,7 +3,16 @@ import type { EdgeRule, RecordLayout } from "../../native/surface/readers.js";
 
 /** A row has one cell, which is its weight. */
 export const ONE_WEIGHT: { rule: EdgeRule } = {
-  rule: { cells: ["weight"], weight: ["$0"], reverseWeight: [], direction: null, costs: null, twoWay: false },
+  rule: {
+    cells: ["weight"],
+    weight: ["$0"],
+    reverseWeight: [],
+    along: [],
+    reverseAlong: [],
+    direction: null,
+    costs: null,
+    twoWay: false,
+  },
 };
 
 /** With `renames`, each vertex record has the id that the vertex gets. read.ts applies the options of direction. */

@@ -81,7 +81,8 @@ EdgeRule toEdgeRule(Napi::Value value, const char* what) {
   return readObject(value, what, [](Fields& given) {
     return EdgeRule{given.get("cells", toStrings),         given.get("weight", toStrings),
                     given.get("reverseWeight", toStrings), given.orNull("direction", toDirectionRule),
-                    given.orNull("costs", toCostCells),    given.flag("twoWay")};
+                    given.orNull("costs", toCostCells),    given.flag("twoWay"),
+                    given.get("along", toStrings),         given.get("reverseAlong", toStrings)};
   });
 }
 
@@ -114,7 +115,8 @@ std::unique_ptr<Reader> toReader(Fields& given) {
   }
   if (kind == "columns") return openColumns(layout, given.get("rule", toEdgeRule));
   if (kind == "arrays") {
-    return openArrays(layout, {given.text("sourceType"), given.text("targetType"), given.text("weightType")});
+    return openArrays(layout, {given.text("sourceType"), given.text("targetType"), given.text("weightType"),
+                               given.orNull("amountType", toString)});
   }
   require(kind == "records", "kind must be the name of a layout");
   return openRecords(layout, {given.get("rule", toEdgeRule), given.flag("renames"), given.flag("asWritten")});
@@ -160,6 +162,8 @@ Reply replyWith(const Built& built, const std::vector<std::string>& notes) {
   return [built, notes](Napi::Env env) {
     auto result = Napi::Object::New(env);
     result.Set("csr", fromObject<const Graph>(env, built.graph));
+    result.Set("along", built.along ? fromObject<const Graph>(env, built.along) : env.Null());
+    result.Set("alongOfAny", built.alongOfAny ? fromObject<const Graph>(env, built.alongOfAny) : env.Null());
     result.Set("ids", fromIdTable(env, built.ids));
     result.Set("negativeLoop", built.negativeLoop ? Napi::Number::New(env, *built.negativeLoop) : env.Null());
     result.Set("edgesRead", static_cast<double>(built.edgesRead));

@@ -18,6 +18,10 @@ struct Built {
   Array<uint32_t> order{};
   // The input lists its vertices in that order, apart from its edges.
   bool orderDeclared = false;
+  // With --along, the same arcs with their amounts as weights: the least among the lightest of parallel edges.
+  GraphPtr along{};
+  // The same with the least among all parallel edges. Null if that is no different.
+  GraphPtr alongOfAny{};
 };
 
 // Both empty the list. Loops are dropped, the lightest of parallel edges is kept, and the weights take the narrowest

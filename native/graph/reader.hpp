@@ -46,6 +46,8 @@ struct EdgeRule {
   std::optional<DirectionRule> direction;
   std::optional<CostCells> costs;
   bool twoWay = false;
+  std::vector<std::string> along{};
+  std::vector<std::string> reverseAlong{};
 };
 
 struct TableLayout {
@@ -100,6 +102,7 @@ struct ArrayLayout {
   std::string sourceType;
   std::string targetType;
   std::string weightType;
+  std::optional<std::string> amountType{};
 };
 
 // After a call has thrown, or after finish(), the reader must not be used again.

@@ -86,11 +86,7 @@ class RecordReader final : public Reader {
     const auto cellAt = [this](uint32_t index) { return cells_[index]; };
     (isArc ? sawArc_ : sawUndirected_) = true;
     if (isArc) return rows_.add(edge, cellAt);
-    const Number weight = rows_.weightOf(cellAt);
-    rows_.addArc(edge, weight);
-    if (edge.source == edge.target || !weight.finite()) return;
-    rows_.addArc({edge.target, edge.source}, weight);
-    ++mirrored_;
+    if (rows_.addWithReverse(edge, cellAt)) ++mirrored_;
   }
 
   const RecordLayout records_;

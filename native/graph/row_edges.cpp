@@ -31,9 +31,13 @@ RowEdges::RowEdges(const Layout& layout, EdgeRule rule, Input& input, EdgeList& 
       weights_(weights),
       weight_(rule_.weight, rule_.cells.size()),
       reverseWeight_(rule_.reverseWeight, rule_.cells.size()),
+      along_(rule_.along, rule_.cells.size()),
+      reverseAlong_(rule_.reverseAlong, rule_.cells.size()),
       statesDirection_(rule_.twoWay || rule_.direction || rule_.costs),
+      onlyWeights_(!statesDirection_ && along_.empty()),
       cells_(rule_.cells.size()),
-      implied_(input) {
+      implied_(input),
+      amounts_(input) {
   require(!rule_.direction || rule_.direction->cell < cells_.size(), "the direction must be in one of the cells");
   require(!rule_.costs || std::max(rule_.costs->forward, rule_.costs->backward) < cells_.size(),
           "the costs must be among the cells");
@@ -46,6 +50,23 @@ Number RowEdges::evaluate(Formula& formula) {
   const Number weight = formula.evaluate([this](uint32_t cell) { return numberIn(cells_[cell]); });
   if (weight.kind != Number::Kind::infinite) return weight;
   return weights_.skipOrRefuse("--weight divides by zero on this row, or passes the range of float64");
+}
+
+RowEdges::Values RowEdges::valuesOf(Formula& weight, Formula& along) {
+  Values values{evaluate(weight), {}};
+  if (along.empty() || !values.weight.finite()) return values;
+  weights_.takeAmounts(true);
+  values.amount = along.evaluate([this](uint32_t cell) { return numberIn(cells_[cell]); });
+  if (values.amount.kind == Number::Kind::infinite) {
+    weights_.skipOrRefuse("--along divides by zero on this row, or passes the range of float64");
+  }
+  weights_.takeAmounts(false);
+  return values.amount.finite() ? values : Values{};
+}
+
+void RowEdges::addArc(Edge edge, const Values& values) {
+  addArc(edge, values.weight);
+  if (values.amount.finite()) amounts_.add(edge, values.weight, values.amount);
 }
 
 RowEdges::Ways RowEdges::statedWays() {
@@ -71,21 +92,35 @@ void RowEdges::addBothWays(Edge edge) {
   const Ways ways = statedWays();
   const Edge reverse{edge.target, edge.source};
   if (ways.forward && ways.backward && !rule_.costs && reverseWeight_.empty()) {
-    const Number weight = evaluate(weight_);
-    addArc(edge, weight);
-    if (weight.finite() && layout_.directed) implied_.add(reverse.source, reverse.target, weight);
+    const Values forward = valuesOf(weight_, along_);
+    addArc(edge, forward);
+    if (!layout_.directed) return;
+    const Values back = reverseAlong_.empty() ? forward : valuesOf(weight_, reverseAlong_);
+    if (back.weight.finite()) implied_.add(reverse.source, reverse.target, back.weight);
+    if (back.amount.finite()) amounts_.add(reverse, back.weight, back.amount, true);
     return;
   }
-  if (ways.forward) addArc(edge, evaluate(weight_));
-  if (ways.backward) addArc(reverse, evaluate(reverseWeight_.empty() ? weight_ : reverseWeight_));
+  if (ways.forward) addArc(edge, valuesOf(weight_, along_));
+  if (!ways.backward) return;
+  addArc(reverse,
+         valuesOf(reverseWeight_.empty() ? weight_ : reverseWeight_, reverseAlong_.empty() ? along_ : reverseAlong_));
 }
 
 void RowEdges::renumber(const std::function<uint32_t(uint32_t)>& replacement) {
   edges_.renumber(replacement);
   implied_.renumber(replacement);
+  amounts_.renumber(replacement);
 }
 
 Built RowEdges::build(IdCollector& ids, bool directed) {
+  Built built = buildArcs(ids, directed);
+  if (along_.empty()) return built;
+  amounts_.renumber([&ids](uint32_t code) { return ids.vertexOf(code); });
+  amounts_.giveTo(built, directed);
+  return built;
+}
+
+Built RowEdges::buildArcs(IdCollector& ids, bool directed) {
   const bool allTwoWay = implied_.size() == edges_.size();
   Built built = buildCsr(edges_, ids, directed, input_);
   if (implied_.size() == 0 || !directed) return built;

@@ -1,8 +1,10 @@
-// Turns the rows of any table into arcs. An EdgeRule says how a row's cells give its weight and its direction.
+// Turns the rows of any table into arcs. An EdgeRule says how a row's cells give its weight, its amount and its
+// direction.
 #pragma once
 
 #include <variant>
 
+#include "native/graph/amount_list.hpp"
 #include "native/graph/formula.hpp"
 #include "native/graph/reader.hpp"
 #include "native/graph/weight_parser.hpp"
@@ -19,13 +21,24 @@ class RowEdges {
   // Adds the arcs of one row. `cellAt(index)` gives each cell that the rule names, as a text, a Number or a CellValue.
   template <class CellAt>
   void add(Edge edge, CellAt cellAt) {
-    if (!statesDirection_) return addArc(edge, weightOf(cellAt));
+    if (onlyWeights_) return addArc(edge, weightOf(cellAt));
     load(cellAt);
-    addBothWays(edge);
+    statesDirection_ ? addBothWays(edge) : addArc(edge, valuesOf(weight_, along_));
   }
 
-  // Unless the rows state their direction, add() is these two steps, which a reader may take apart.
-  bool statesDirection() const { return statesDirection_; }
+  // Adds a row that runs both ways, whatever the rule says. Returns whether that has made two arcs.
+  template <class CellAt>
+  bool addWithReverse(Edge edge, CellAt cellAt) {
+    if (!onlyWeights_) load(cellAt);
+    const Values values = onlyWeights_ ? Values{weightOf(cellAt), {}} : valuesOf(weight_, along_);
+    addArc(edge, values);
+    if (edge.source == edge.target || !values.weight.finite()) return false;
+    addArc({edge.target, edge.source}, values);
+    return true;
+  }
+
+  // If the rows have neither a direction nor an amount, add() is these two steps, which a reader may take apart.
+  bool onlyWeights() const { return onlyWeights_; }
   // The result is not finite for a row that is no edge.
   template <class CellAt>
   [[gnu::always_inline]] Number weightOf(CellAt cellAt) {
@@ -50,6 +63,11 @@ class RowEdges {
     bool forward;
     bool backward;
   };
+  // The weight is not finite for a row that is no edge.
+  struct Values {
+    Number weight;
+    Number amount;
+  };
 
   template <class CellAt>
   void load(CellAt cellAt) {
@@ -63,8 +81,11 @@ class RowEdges {
   }
 
   Number evaluate(Formula& formula);
+  Values valuesOf(Formula& weight, Formula& along);
+  void addArc(Edge edge, const Values& values);
   Ways statedWays();
   void addBothWays(Edge edge);
+  Built buildArcs(IdCollector& ids, bool directed);
 
   const Layout& layout_;
   const EdgeRule rule_;
@@ -73,10 +94,14 @@ class RowEdges {
   WeightParser& weights_;
   Formula weight_;
   Formula reverseWeight_;
+  Formula along_;
+  Formula reverseAlong_;
   const bool statesDirection_;
+  const bool onlyWeights_;
   std::vector<CellValue> cells_;
   // The reverses of the rows that run both ways with one weight. Each counts only if no row lists that arc itself.
   EdgeList implied_;
+  AmountList amounts_;
 };
 
 }  // namespace minplus::reading

@@ -26,8 +26,8 @@ class TableReader final : public LineReader {
         rows_(layout_, table.rule, input_, edges_, weights_),
         awaitsHeader_(table.header) {
     require(table.dictionaries || table.cells.size() == table.rule.cells.size(), "each cell must have a column");
-    require(!rows_.statesDirection() || (layout.vertices == 0 && !table.bipartite),
-            "rows between numbered vertices cannot state their direction");
+    require(rows_.onlyWeights() || (layout.vertices == 0 && !table.bipartite),
+            "rows between numbered vertices cannot have a direction or an amount");
     for (const std::string& key : table.rule.cells) labels_.push_back("'" + key + "':");
     if (table.delimiter == ';') weights_.doubtPoints();
     input_.requireRoom(layout.vertices + table.rightVertices, 0,
@@ -111,7 +111,11 @@ class TableReader final : public LineReader {
     const auto cell = [this](uint32_t index) __attribute__((always_inline)) {
       return table_.dictionaries ? attributeAt(index) : fields_[table_.cells[index]];
     };
-    if (rows_.statesDirection()) return rows_.add({ids_.code(source), ids_.code(target)}, cell);
+    if (!rows_.onlyWeights()) {
+      const Edge edge{ids_.code(source), ids_.code(target)};
+      if (table_.mayBeHeader) watchFirstRow(edge);
+      return rows_.add(edge, cell);
+    }
     const Number weight = rows_.weightOf(cell);
     if (vertices_ == 0 && !table_.bipartite) return queue_.push(source, target, weight, adder());
     rows_.addArc({codeOfNumbered(source, false), codeOfNumbered(target, true)}, weight);

@@ -38,20 +38,19 @@ bool WeightParser::isMissing(std::string_view text) {
 }
 
 Number WeightParser::skipOrRefuse(const std::string& cause) {
-  if (!skipMissing_) input_.fail(cause + ". If such a row is no edge, pass --missing skip. " + remedy_);
-  ++skipped_;
+  if (!skipMissing_) input_.fail(cause + ". If such a row is no edge, pass --missing skip. " + remedy());
+  ++(amounts_ ? skippedAmounts_ : skippedWeights_);
   return {};
 }
 
 Number WeightParser::skipMissing(std::string_view text) {
-  return skipOrRefuse(text.empty() ? "the weight is missing"
-                                   : "weight " + quoted(text) + " " + parseNumber(text).flaw());
+  return skipOrRefuse(text.empty() ? "the " + noun() + " is missing" : named(text) + " " + parseNumber(text).flaw());
 }
 
 Number WeightParser::skipMissing(const Number& number) {
-  const std::string cause = "the weight " + number.flaw();
+  const std::string cause = "the " + noun() + " " + number.flaw();
   if (number.kind != Number::Kind::invalid && number.kind != Number::Kind::infinite)
-    input_.fail(cause + ". " + remedy_);
+    input_.fail(cause + ". " + remedy());
   return skipOrRefuse(cause);
 }
 
@@ -75,40 +74,39 @@ Number WeightParser::parseMarked(std::string_view text) {
 }
 
 void WeightParser::sight(Sighting& first, const Sighting& other, std::string_view text) const {
-  first = {input_.line, std::string(text)};
+  first = {input_.line, named(text)};
   if (other.line == 0) return;
-  input_.fail("weight " + quoted(text) + " and weight " + quoted(other.text) + " on line " +
-              std::to_string(other.line) +
+  input_.fail(named(text) + " and " + other.named + " on line " + std::to_string(other.line) +
               " mix a comma with a point. If one of them groups thousands, name the other with --decimal point or "
               "--decimal comma.");
 }
 
 void WeightParser::refuse(std::string_view text, const Number& number) const {
-  if (text.empty()) input_.fail("the weight is missing. " + remedy_);
+  if (text.empty()) input_.fail("the " + noun() + " is missing. " + remedy());
   if (number.kind == Number::Kind::invalid) {
     if (parseGrouped(text, '.').finite() && parseGrouped(text, ',').finite()) {
-      input_.fail("weight " + quoted(text) + " has its thousands grouped. Pass --decimal point or --decimal comma.");
+      input_.fail(named(text) + " has its thousands grouped. Pass --decimal point or --decimal comma.");
     }
     for (const char mark : {'.', ','}) {
       if (mark == mark_ || !(parseGrouped(text, mark).finite() || parseDecimal(text, mark).finite())) continue;
-      input_.fail("weight " + quoted(text) + " is not a plain number. If its decimal mark is the " +
+      input_.fail(named(text) + " is not a plain number. If its decimal mark is the " +
                   (mark == '.' ? "point, pass --decimal point." : "comma, pass --decimal comma."));
     }
   }
-  input_.fail("weight " + quoted(text) + " " + number.flaw() + ". " + remedy_);
+  input_.fail(named(text) + " " + number.flaw() + ". " + remedy());
 }
 
 void WeightParser::refuseAsAmbiguous(const Sighting& first) const {
   const std::string mark = &first == &comma_ ? "comma" : "point";
-  input_.failAt(first.line, "the " + mark + " in weight " + quoted(first.text) +
-                                " may mark decimals or group thousands. Pass --decimal " + mark +
-                                " for decimals, or --decimal " + (&first == &comma_ ? "point" : "comma") +
-                                " for thousands.");
+  input_.failAt(first.line,
+                "the " + mark + " in " + first.named + " may mark decimals or group thousands. Pass --decimal " + mark +
+                    " for decimals, or --decimal " + (&first == &comma_ ? "point" : "comma") + " for thousands.");
 }
 
 void WeightParser::finish() const {
-  if (skipped_ > 0)
-    input_.notes.push_back(grouped(skipped_) + (skipped_ == 1 ? " missing weight" : " missing weights") + " skipped");
+  for (const auto& [count, noun] : {std::pair(skippedWeights_, "weight"), std::pair(skippedAmounts_, "amount")}) {
+    if (count > 0) input_.notes.push_back(grouped(count) + " missing " + noun + (count == 1 ? "" : "s") + " skipped");
+  }
   if (comma_.line != 0) {
     if (!commaIsDecimal_) refuseAsAmbiguous(comma_);
     input_.notes.emplace_back("decimal commas");

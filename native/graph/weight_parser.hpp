@@ -1,4 +1,4 @@
-// Reads the weights of one file, and requires them all to use the same decimal mark.
+// Reads the weights and the amounts of one file, and requires them all to use the same decimal mark.
 #pragma once
 
 #include "native/graph/number.hpp"
@@ -26,6 +26,8 @@ class WeightParser {
   Number checkUnlessMissing(const Number& number) { return number.finite() ? number : skipMissing(number); }
   Number skipOrRefuse(const std::string& cause);
 
+  // Says whether the numbers that follow are amounts of --along or weights, so that messages name them rightly.
+  void takeAmounts(bool amounts) { amounts_ = amounts; }
   void replaceRemedy(std::string remedy) { remedy_ = std::move(remedy); }
   // Stops assuming that a point marks decimals. It is for files from locales in which a point groups thousands.
   void doubtPoints() { pointIsDecimal_ = false; }
@@ -35,9 +37,13 @@ class WeightParser {
  private:
   struct Sighting {
     uint64_t line = 0;
-    std::string text;
+    // As in: weight "1,5".
+    std::string named;
   };
 
+  std::string noun() const { return amounts_ ? "amount" : "weight"; }
+  std::string named(std::string_view text) const { return noun() + " " + quoted(text); }
+  std::string remedy() const { return amounts_ ? "Correct it, or name another with --along." : remedy_; }
   static bool isMissing(std::string_view text);
   Number skipMissing(std::string_view text);
   Number skipMissing(const Number& number);
@@ -49,7 +55,9 @@ class WeightParser {
   Input& input_;
   char mark_;
   bool skipMissing_;
-  uint64_t skipped_ = 0;
+  bool amounts_ = false;
+  uint64_t skippedWeights_ = 0;
+  uint64_t skippedAmounts_ = 0;
   std::string remedy_;
   Sighting point_;
   Sighting comma_;

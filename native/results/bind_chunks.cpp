@@ -1,4 +1,5 @@
 // Making chunks, from the rows that a sink receives or from a spanning forest.
+#include "native/results/along_meter.hpp"
 #include "native/results/binding.hpp"
 #include "native/results/chunk_sink.hpp"
 #include "native/results/forest.hpp"
@@ -31,6 +32,7 @@ results::SinkContextOptions toContextOptions(Fields& given) {
     options.floatPotentials = given.orNull("potentials", toArray<double>).value_or(Array<double>());
   }
   options.signedWeights = given.orNull("signedWeights", toArray<double>);
+  options.along = given.orNull("along", toHandle<const results::AlongMeter>).value_or(nullptr);
   return options;
 }
 
@@ -61,7 +63,7 @@ Napi::Value fromChunk(Napi::Env env, const results::Totals& totals, bool floatin
   summary.Set("max", floating ? Napi::Number::New(env, totals.floatMax) : fromInt128(env, totals.max));
   if (totals.reached == 0) summary.Set("max", env.Null());
   auto parts = Napi::Object::New(env);
-  for (const char* name : {"distance", "predecessor", "perSource", "answer"}) parts.Set(name, env.Null());
+  for (const char* name : {"distance", "along", "predecessor", "perSource", "answer"}) parts.Set(name, env.Null());
   for (const auto& [name, bytes] : named) {
     if (bytes) parts.Set(name, lend(env, *bytes));
   }
@@ -77,7 +79,10 @@ Napi::Value finishSink(Call call) {
   return runAsync(call, Pool::shared(), [sink]() -> Reply {
     return [made = sink->finish(), floating = isFloat(sink->cell())](Napi::Env env) {
       return fromChunk(env, made.totals, floating,
-                       {{"distance", made.distance}, {"predecessor", made.predecessor}, {"perSource", made.perSource}});
+                       {{"distance", made.distance},
+                        {"along", made.along},
+                        {"predecessor", made.predecessor},
+                        {"perSource", made.perSource}});
     };
   });
 }

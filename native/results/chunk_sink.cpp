@@ -44,6 +44,7 @@ ChunkSink::ChunkSink(std::shared_ptr<const SinkContext> context, const ChunkOpti
   const uint32_t rows = totals_.size();
   if (context_->pairIndex) {
     pairRows_.resize(rows);
+    if (context_->along) beginAlong();
     return;
   }
   if (options.distances) {
@@ -52,6 +53,7 @@ ChunkSink::ChunkSink(std::shared_ptr<const SinkContext> context, const ChunkOpti
   if (options.predecessors) {
     predecessors_.emplace(Shape{context_->predecessorType, rows, context_->originalVertices()}, context_->dropsCells());
   }
+  if (context_->along) beginAlong();
 }
 
 std::optional<uint32_t> ChunkSink::rowOf(uint32_t source) const {
@@ -76,16 +78,16 @@ bool ChunkSink::takesColumnTotals() const {
 }
 
 std::span<const uint32_t> ChunkSink::columns() const {
-  if (options_.predecessors || context_->columns.whole()) return {};
+  if (followsPaths() || context_->columns.whole()) return {};
   return context_->columns.listIn(options_.targets);
 }
 
 std::span<const uint32_t> ChunkSink::wanted(uint32_t source) const {
-  return options_.predecessors ? std::span<const uint32_t>() : targetsOf(source);
+  return followsPaths() ? std::span<const uint32_t>() : targetsOf(source);
 }
 
 std::span<const uint32_t> ChunkSink::pathEnds(uint32_t source) const {
-  return options_.predecessors ? targetsOf(source) : std::span<const uint32_t>();
+  return followsPaths() ? targetsOf(source) : std::span<const uint32_t>();
 }
 
 std::span<const uint32_t> ChunkSink::targetsOf(uint32_t source) const {
@@ -150,7 +152,8 @@ void ChunkSink::put(Delivery delivery) {
   } else if (!whole || keepsPaths()) {
     std::unique_ptr<Scratch> scratch = context_->borrowScratch();
     const bool hasTree = !whole && putEntries(delivery, *scratch);
-    if (keepsPaths()) putPredecessors(delivery, *scratch, hasTree);
+    if (context_->along) putAlong(delivery, *scratch);
+    if (options_.predecessors) putPredecessors(delivery, *scratch, hasTree || context_->along);
     context_->returnScratch(std::move(scratch));
   }
   ++delivered_;
@@ -297,7 +300,7 @@ void ChunkSink::settleOwnArrival(uint32_t source, std::vector<Entry>& entries) c
 bool ChunkSink::putEntries(const Delivery& delivery, Scratch& scratch) {
   pick(delivery, scratch.entries);
   if (context_->isSplit(delivery.source)) settleOwnArrival(delivery.source, scratch.entries);
-  const bool hasTree = context_->restore(delivery.source, scratch, options_.predecessors);
+  const bool hasTree = context_->restore(delivery.source, scratch, keepsPaths());
   Totals totals;
   const bool floating = isFloat(cell());
   for (const Entry& entry : scratch.entries) {
@@ -334,6 +337,7 @@ ChunkParts ChunkSink::finish() {
   for (const Totals& row : totals_) parts.totals.add(row);
   if (options_.perSource) parts.perSource = toBytes(totals_);
   if (distances_) parts.distance = distances_->finish();
+  if (context_->along && options_.distances) parts.along = finishAlong();
   if (predecessors_) parts.predecessor = predecessors_->finish();
   if (context_->pairIndex) finishPairs(parts);
   return parts;

@@ -28,6 +28,8 @@ struct ChunkOptions {
 struct ChunkParts {
   Totals totals;
   std::optional<Bytes> distance;
+  // It has the shape and the reached cells of `distance`.
+  std::optional<Bytes> along;
   std::optional<Bytes> predecessor;
   std::optional<Bytes> perSource;
 };
@@ -44,7 +46,8 @@ class ChunkSink final : public RowSink {
   void putColumns(uint32_t source, const void* cells, const uint32_t* parents) override;
   bool putNarrowColumns(uint32_t source, Cell type, uint64_t most, const void* values,
                         const uint32_t* parents) override;
-  bool keepsPaths() const override { return options_.predecessors; }
+  // With --along the paths are those that were measured, and a kernel's own are of no use.
+  bool keepsPaths() const override { return options_.predecessors && !context_->along; }
   bool takesTotals() const override;
   bool takesColumnTotals() const override;
   void putTotals(uint32_t source, const RowTotals& totals) override;
@@ -72,8 +75,11 @@ class ChunkSink final : public RowSink {
   struct PairRow {
     std::vector<Entry> entries;
     std::vector<uint32_t> paths;
+    // Each has the bytes of a stored total in place of a distance.
+    std::vector<Entry> along;
   };
 
+  bool followsPaths() const { return options_.predecessors || context_->along; }
   std::optional<uint32_t> rowOf(uint32_t source) const;
   std::span<const uint32_t> targetsOf(uint32_t source) const;
   std::optional<uint32_t> claim(uint32_t source);
@@ -85,6 +91,10 @@ class ChunkSink final : public RowSink {
   void settleOwnArrival(uint32_t source, std::vector<Entry>& entries) const;
   bool putEntries(const Delivery& delivery, Scratch& scratch);
   void finishPairs(ChunkParts& parts);
+  // These are in chunk_along.cpp.
+  void beginAlong();
+  void putAlong(const Delivery& delivery, Scratch& scratch);
+  Bytes finishAlong();
 
   // These are in chunk_paths.cpp.
   void putPredecessors(const Delivery& delivery, Scratch& scratch, bool hasTree);
@@ -103,6 +113,7 @@ class ChunkSink final : public RowSink {
   std::atomic<size_t> delivered_ = 0;
   std::atomic<bool> finished_ = false;
   std::optional<BlockBuilder> distances_;
+  std::optional<BlockBuilder> along_;
   std::optional<BlockBuilder> predecessors_;
   std::vector<PairRow> pairRows_;
 };

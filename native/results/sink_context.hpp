@@ -13,6 +13,8 @@
 
 namespace minplus::results {
 
+class AlongMeter;
+
 struct SinkContextOptions {
   GraphPtr graph;
   Cell cell;
@@ -32,6 +34,8 @@ struct SinkContextOptions {
   Array<double> floatPotentials;
   // The weights from before reweighting. A plan of release 0.1.0 lacks them, and then no distance is repaired.
   std::optional<Array<double>> signedWeights;
+  // Null without --along.
+  std::shared_ptr<const AlongMeter> along;
 };
 
 class SinkContext : public SinkContextOptions {

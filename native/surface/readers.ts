@@ -40,7 +40,7 @@ interface CommonLayout {
   entries: number | null;
 }
 
-/** How the cells of a row give its arcs. Cells count from 0. Without the last three fields, a row is one arc. */
+/** How the cells of a row give its arcs. Cells count from 0. Without a direction, costs or `twoWay`, a row is one arc. */
 export interface EdgeRule {
   /** The name of each cell. */
   cells: string[];
@@ -48,6 +48,9 @@ export interface EdgeRule {
   weight: string[];
   /** The weight from the target to the source, if it has a formula of its own. */
   reverseWeight: string[];
+  /** The same two for the amount of --along. Without a formula, the graph has no amounts. */
+  along: string[];
+  reverseAlong: string[];
   /** The cell that says which way the row runs, and its words for each way, in lower case. */
   direction: { cell: number; forward: string[]; backward: string[]; both: string[] } | null;
   /** The row runs each way whose cell is not negative. */
@@ -139,12 +142,13 @@ export interface ColumnLayout extends CommonLayout {
   rule: EdgeRule;
 }
 
-/** Each feed holds some sources, as many targets, and then as many weights, in the NumPy types named here. */
+/** Each feed holds some sources, as many targets, and then as many weights and amounts, in the NumPy types named here. */
 export interface ArrayLayout extends CommonLayout {
   kind: "arrays";
   sourceType: string;
   targetType: string;
   weightType: string;
+  amountType: string | null;
 }
 
 /**
@@ -168,6 +172,9 @@ export type Layout =
 
 export interface BuiltGraph {
   csr: GraphHandle;
+  /** See native/graph/csr_builder.hpp. */
+  along: GraphHandle | null;
+  alongOfAny: GraphHandle | null;
   ids: IdTable;
   negativeLoop: number | null;
   /** Loops and parallel edges included. */

@@ -1,4 +1,5 @@
 import type { Cell, StoredType } from "../../common/number-types.js";
+import type { AlongMeterHandle } from "./along.js";
 import type { GraphHandle, Handle } from "./core.js";
 import type { SinkHandle } from "./devices.js";
 import type { TableSurface } from "./tables.js";
@@ -24,6 +25,7 @@ export interface SinkContextOptions {
   cutoff: bigint | number | null;
   potentials: BigInt64Array | Float64Array | null;
   signedWeights: Float64Array | null;
+  along: AlongMeterHandle | null;
 }
 
 /** The vertices that a kernel delivers, and what to keep of them. */
@@ -40,7 +42,7 @@ export interface SinkOptions {
 /** The parts are described in native/results/chunk_sink.hpp and forest.hpp. */
 export interface MadeChunk {
   totals: { reached: number; sum: bigint | number; max: bigint | number | null };
-  parts: Record<"distance" | "predecessor" | "perSource" | "answer", Uint8Array | null>;
+  parts: Record<"distance" | "along" | "predecessor" | "perSource" | "answer", Uint8Array | null>;
 }
 
 export interface Shape {

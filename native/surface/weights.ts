@@ -1,3 +1,4 @@
+import type { AlongSurface } from "./along.js";
 import type { GraphHandle } from "./core.js";
 
 /** See kernels/cpu/johnson.hpp. */
@@ -8,7 +9,7 @@ export interface Reweighting {
   signedWeights: Float64Array | null;
 }
 
-export interface WeightSurface {
+export interface WeightSurface extends AlongSurface {
   /** The graph with its weights times 10^decimals as integers, or null unless they are floats and short decimals. */
   scaleDecimals(graph: GraphHandle): Promise<{ graph: GraphHandle; decimals: number } | null>;
   /** Johnson's reweighting, the vertices of a negative cycle in order, or null if a potential overflows. */

@@ -1,6 +1,7 @@
 // From a submitted request to the graph and the question that the planner takes. Nothing in a request is trusted.
 import { InputError } from "../../common/errors.js";
 import { formatCount } from "../../common/units.js";
+import { releaseAmounts, withAmountsFor } from "../../graph/amounts.js";
 import { graphFromEdges } from "../../graph/from-arrays.js";
 import type { Graph } from "../../graph/graph.js";
 import { vertexIds } from "../../graph/ids.js";
@@ -29,11 +30,17 @@ export function inputBytes(request: JobRequest): number {
   return blobsOf(request).reduce((sum, { size }) => sum + size, 4 * (request.graph.edges?.vertices ?? 0));
 }
 
-async function loadArcs(get: GetBlob, message: GraphMessage): Promise<Omit<Graph, "ids">> {
+/** `along` is the name of the amounts, if the question totals them. Those that the message lacks are each 1. */
+async function loadArcs(get: GetBlob, message: GraphMessage, along?: string): Promise<Omit<Graph, "ids">> {
   const directed = !message.undirected;
   if (message.edges) {
+    const sources = await getArray(get, Uint32Array, message.edges.sources);
     return graphFromEdges({
-      sources: await getArray(get, Uint32Array, message.edges.sources),
+      sources,
+      along:
+        along === undefined
+          ? null
+          : ((await unpackNumbers(get, message.along)) ?? new Uint8Array(sources.length).fill(1)),
       targets: await getArray(get, Uint32Array, message.edges.targets),
       weights: await unpackNumbers(get, message.weights),
       vertices: message.edges.vertices,
@@ -43,8 +50,10 @@ async function loadArcs(get: GetBlob, message: GraphMessage): Promise<Omit<Graph
   const csr = await unpackCsr(get, addon(), message);
   const { vertices, arcs } = addon().describeGraph(csr);
   const negativeLoop = message.negativeLoop ?? null;
+  const amounts = { ...message, weights: message.along, undirected: false };
   return {
     csr,
+    along: along === undefined ? undefined : { name: along, csr: await unpackCsr(get, addon(), amounts) },
     vertices,
     edges: directed ? arcs : arcs / 2,
     directed,
@@ -72,10 +81,11 @@ export async function withRequest<Result>(
   }
   if ((request.graph.negativeLoop ?? 0) >= vertices) throw new InputError("the negative loop is on no vertex.");
   const ids = vertexIds(table);
-  const graph = { ...(await loadArcs(get, request.graph)), ids };
+  const graph = { ...(await loadArcs(get, request.graph, question.along)), ids };
   try {
-    return await use({ graph, question, tuning });
+    return await use({ graph: withAmountsFor(graph, question), question, tuning });
   } finally {
     addon().release(graph.csr);
+    releaseAmounts(graph);
   }
 }

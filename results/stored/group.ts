@@ -83,6 +83,10 @@ export class Group {
     return ARRAY_NAMES.filter((name) => name in this.attributes.minplus.arrays);
   }
 
+  get hasAlong(): boolean {
+    return this.names.includes("along");
+  }
+
   get hasPaths(): boolean {
     return this.names.includes(this.ofPairs ? "path" : "predecessor");
   }

@@ -6,6 +6,7 @@ import { quote, showId } from "../../common/text.js";
 import { formatCount } from "../../common/units.js";
 import { withBlock, withCut } from "../block.js";
 import { fillOf, valuesOf } from "../values.js";
+import type { ArrayReader } from "../zarr/array-reader.js";
 import { DamageError } from "../zarr/damage.js";
 import { readCrossings, readPoints } from "../zarr/gather.js";
 import type { Group } from "./group.js";
@@ -62,33 +63,44 @@ function shortest(single: number): number {
   return single;
 }
 
-async function distancesAt({ distance, type }: Group, { rows, columns }: Places): Promise<Distance[]> {
+async function valuesAt(array: ArrayReader, { rows, columns }: Places): Promise<Distance[]> {
+  const { type } = array;
   const fill = fillOf(type);
-  return Array.from<number | bigint, Distance>(valuesOf(type, await readPoints(distance, rows, columns)), (value) => {
+  return Array.from<number | bigint, Distance>(valuesOf(type, await readPoints(array, rows, columns)), (value) => {
     if (value === fill) return null;
     if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : value;
     return type === "float32" && !Number.isInteger(value) ? shortest(value) : value;
   });
 }
 
-/** From `sources[i]` to `targets[i]`, for each i. */
-export async function distancesOf(group: Group, sources: string[], targets: string[]): Promise<Distance[]> {
-  return distancesAt(group, await placesOf(group, sources, targets));
+/** From `sources[i]` to `targets[i]`, for each i. `array` is `distance` or `along`. */
+export async function pointsOf(
+  group: Group,
+  array: ArrayReader,
+  sources: string[],
+  targets: string[],
+): Promise<Distance[]> {
+  return valuesAt(array, await placesOf(group, sources, targets));
 }
 
 /** From each of the sources to each of the targets, in row order. A list that is absent stands for all. */
-export async function blockOf(group: Group, sources?: string[], targets?: string[]): Promise<Float64Array> {
+export async function blockOf(
+  group: Group,
+  array: ArrayReader,
+  sources?: string[],
+  targets?: string[],
+): Promise<Float64Array> {
   if (group.ofPairs) throw new InputError(`${group.path} holds pairs, not a matrix. Look them up with distances().`);
-  const { type, distance } = group;
+  const { type } = array;
   const rows = await placesOnAxis(group, "source", sources);
-  const count = rows.length * (targets?.length ?? distance.columns);
+  const count = rows.length * (targets?.length ?? array.columns);
   if (count > MAX_BLOCK_CELLS) {
     throw new InputError(`a block holds ${formatCount(MAX_BLOCK_CELLS)} distances at most. Ask for fewer at a time.`);
   }
   const cells =
     rows.length === 1 && !targets
-      ? await distance.readCells(rows[0] as number, 0, count)
-      : await readCrossings(distance, rows, await placesOnAxis(group, "target", targets));
+      ? await array.readCells(rows[0] as number, 0, count)
+      : await readCrossings(array, rows, await placesOnAxis(group, "target", targets));
   const shape = { type, rows: 1, columns: count };
   return withBlock(cells, shape, (block) =>
     withCut(block, { ...shape, row: 0, column: 0 }, "float64", async (wide) => valuesOf("float64", wide).slice()),
@@ -113,7 +125,7 @@ export async function pathsOfPairs(group: Group, pairs: Uint32Array): Promise<Ui
 /** The ids from the source to the target, or null if it is not reached. */
 export async function pathOf(group: Group, from: string, to: string): Promise<string[] | null> {
   const place = await placesOf(group, [from], [to]);
-  if ((await distancesAt(group, place))[0] === null) return null;
+  if ((await valuesAt(group.distance, place))[0] === null) return null;
   const vertices = await group.ids("vertex");
   if (group.ofPairs) {
     const [path = []] = await pathsOfPairs(group, place.columns);

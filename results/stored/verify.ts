@@ -4,14 +4,17 @@ import { forEachAtOnce } from "../../common/async.js";
 import { RunError } from "../../common/errors.js";
 import { steps } from "../../common/steps.js";
 import { showId } from "../../common/text.js";
+import { releaseAmounts } from "../../graph/amounts.js";
 import type { Graph } from "../../graph/graph.js";
+import { splitGraph } from "../../graph/split.js";
 import { VertexSplit } from "../../job/vertex-split.js";
 import { addon } from "../../native/addon.js";
-import type { GraphHandle } from "../../native/surface/core.js";
 import type { StoredRow } from "../../native/surface/results.js";
 import { using } from "../buffers.js";
 import { fillOf, valuesOf } from "../values.js";
+import type { ArrayReader } from "../zarr/array-reader.js";
 import { readPoints } from "../zarr/gather.js";
+import { AlongCheck } from "./along-check.js";
 import { findDamage } from "./check.js";
 import type { Group } from "./group.js";
 import { pathsOfPairs } from "./look-up.js";
@@ -19,7 +22,10 @@ import { pathsOfPairs } from "./look-up.js";
 const MAX_LISTED = 10;
 const NO_VERTEX = 2 ** 32 - 1;
 
-type RowCells = Pick<StoredRow, "source" | "targets" | "distances" | "predecessors">;
+type RowCells = Pick<StoredRow, "source" | "targets" | "distances" | "predecessors"> & {
+  /** Reads the same cells of another array. */
+  cellsOf(array: ArrayReader): Promise<Uint8Array>;
+};
 
 function fail(group: Group, problems: string[]): never {
   const more = problems.length > MAX_LISTED ? [`and ${problems.length - MAX_LISTED} more`] : [];
@@ -54,17 +60,19 @@ async function verticesOf(group: Group, name: "source" | "target", graph: Graph)
 }
 
 /** The row in the numbers of the split graph. A path through a split vertex then has a step that is no arc. */
-function onSplitGraph(split: VertexSplit, { source, targets, distances, predecessors }: RowCells): RowCells {
+function onSplitGraph(split: VertexSplit, row: RowCells): RowCells {
+  const { source, targets, predecessors } = row;
   const moved = predecessors && new Uint32Array(predecessors.length + split.arrivals.length).fill(NO_VERTEX);
   predecessors?.forEach((previous, vertex) => {
     if (moved && previous !== NO_VERTEX) moved[split.end(source, vertex)] = split.departure(previous);
   });
   const ends = targets.map((target) => split.end(source, target));
-  return { source: split.departure(source), targets: ends, distances, predecessors: moved };
+  return { ...row, source: split.departure(source), targets: ends, predecessors: moved };
 }
 
 async function matrixRow(group: Group, row: number, source: number, targets: Uint32Array): Promise<RowCells> {
-  const cells = { source, targets, distances: await group.distance.readCells(row, 0, targets.length) };
+  const cellsOf = (array: ArrayReader) => array.readCells(row, 0, targets.length);
+  const cells = { source, targets, cellsOf, distances: await cellsOf(group.distance) };
   if (!group.hasPaths) return { ...cells, predecessors: null };
   const array = await group.array("predecessor");
   const { type } = array;
@@ -79,12 +87,13 @@ async function matrixRow(group: Group, row: number, source: number, targets: Uin
 /** All the pairs of one source, as a row. Their paths come from one tree, so together they give its predecessors. */
 async function pairRow(group: Group, source: number, sources: Uint32Array, targets: Uint32Array): Promise<RowCells> {
   const pairs = Uint32Array.from([...steps(0, sources.length)].filter((pair) => sources[pair] === source));
-  const distances = await readPoints(group.distance, new Uint32Array(pairs.length), pairs);
+  const cellsOf = (array: ArrayReader) => readPoints(array, new Uint32Array(pairs.length), pairs);
+  const distances = await cellsOf(group.distance);
   const predecessors = new Uint32Array(group.hasPaths ? group.attributes.vertices : 0).fill(NO_VERTEX);
   for (const path of group.hasPaths ? await pathsOfPairs(group, pairs) : []) {
     for (let step = 1; step < path.length; step++) predecessors[path[step] as number] = path[step - 1] as number;
   }
-  const cells = { source, targets: pairs.map((pair) => targets[pair] as number), distances };
+  const cells = { source, targets: pairs.map((pair) => targets[pair] as number), cellsOf, distances };
   return { ...cells, predecessors: group.hasPaths ? predecessors : null };
 }
 
@@ -102,7 +111,7 @@ export async function checkRows(group: Group, graph: Graph, count: number, signa
   const stored = (group.attributes.minplus.noThrough ?? []).map((id) => vertexOf(group, graph, id));
   const noThrough = Uint32Array.from(new Set([...stored, ...(graph.noThrough ?? [])])).sort();
   const split = noThrough.length > 0 ? new VertexSplit(noThrough) : undefined;
-  const weighed = type === "bool" ? addon().withoutWeights(graph.csr) : graph.csr;
+  const weighed = type === "bool" ? { ...graph, csr: addon().withoutWeights(graph.csr) } : graph;
   const question = {
     ...cutoffsOf(group),
     type,
@@ -111,19 +120,27 @@ export async function checkRows(group: Group, graph: Graph, count: number, signa
   const rows = sample(distinct.length, count);
   const shown = (vertex: number) => showId(graph.ids.idOf(vertex));
   const problems: string[] = [];
-  const check = (csr: GraphHandle) =>
-    forEachAtOnce(rows, 2, async (row) => {
+  const check = async (searched: Graph) => {
+    const along = searched.along && (await AlongCheck.of(group, { ...searched, along: searched.along }, signal));
+    await forEachAtOnce(rows, 2, async (row) => {
       signal?.throwIfAborted();
       const source = distinct[row] as number;
       const cells = await (group.ofPairs
         ? pairRow(group, source, sources, targets)
         : matrixRow(group, row, source, targets));
-      const mismatch = await addon().checkRow(csr, { ...question, ...(split ? onSplitGraph(split, cells) : cells) });
+      const { cellsOf, ...stored } = { ...question, ...(split ? onSplitGraph(split, cells) : cells) };
+      const mismatch =
+        (await addon().checkRow(searched.csr, stored)) ??
+        (await along?.mismatch(stored, await cellsOf(await group.array("along"))));
       if (!mismatch) return;
       problems.push(
         `${shown(source)} to ${shown(split?.original(mismatch.target) ?? mismatch.target)} ${mismatch.problem}`,
       );
-    });
-  await (split ? using(await addon().splitVertices(weighed, noThrough), check) : check(weighed));
+    }).finally(() => along?.close());
+  };
+  if (split) {
+    const searched = await splitGraph(weighed, noThrough);
+    await using(searched.csr, () => check(searched)).finally(() => releaseAmounts(searched));
+  } else await check(weighed);
   return problems.length > 0 ? fail(group, problems) : rows.length;
 }

@@ -26,8 +26,9 @@ export interface Table extends SectionChunks {
 }
 
 /** The matrices that a result has, each of which is a column of its table. The first says what is reached. */
-export function matricesOf(plan: Plan): (Matrix & { name: string })[] {
-  return [{ name: "distance", part: "distance", type: plan.dtype }];
+export function matricesOf(plan: Plan): (Matrix & { name: "distance" | "along" })[] {
+  const along = plan.along ? [{ name: "along", part: "along", type: plan.along.type } as const] : [];
+  return [{ name: "distance", part: "distance", type: plan.dtype }, ...along];
 }
 
 /** The rows of an ordered result may come from any band, so it has one section. */

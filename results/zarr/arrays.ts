@@ -4,13 +4,14 @@ import { forEachAtOnce } from "../../common/async.js";
 import { steps } from "../../common/steps.js";
 import { type Chunk, type ChunkRecord, chunkCount } from "../../job/job.js";
 import type { Store } from "../../storage/store.js";
-import { partOf, withAssembled, withPairDistances } from "../block.js";
+import { type Matrix, partOf, withAssembled, withPairDistances } from "../block.js";
 import { Axis, keepsPredecessors } from "../layout.js";
 import { forEachOrderedStrip } from "../ordered.js";
 import { Journal } from "../outputs/journal.js";
 import type { OutputJob } from "../outputs/output.js";
 import type { Workspace } from "../outputs/workspace.js";
 import { loadTotals, type StoredTotals, storeTotals } from "../summary.js";
+import { matricesOf } from "../tables/table.js";
 import { bytesIn, sideOf, valuesOf } from "../values.js";
 import { ArrayWriter, type Stored } from "./array-writer.js";
 import { putInto } from "./cutter.js";
@@ -60,8 +61,8 @@ export class Arrays {
   async write(chunk: Chunk): Promise<void> {
     const { index, totals } = chunk;
     if (!liesOnGrid(this.job.layout, index)) {
-      const { distance, predecessor } = chunk.parts;
-      return this.workspace.spool.put({ index, totals, parts: { distance, predecessor } });
+      const { distance, along, predecessor } = chunk.parts;
+      return this.workspace.spool.put({ index, totals, parts: { distance, along, predecessor } });
     }
     const made = chunk.parts.objects && (await import("./objects-part.js")).objectsOf(chunk);
     for (const { key, bytes } of made?.objects ?? []) if (bytes) await this.root.write(key, bytes, { syncLater: true });
@@ -90,7 +91,7 @@ export class Arrays {
     }
     if (pairs) return { ...checksums, ...(await this.sealPairs(pairs.length / 2)) };
 
-    checksums.distance = await this.sealMatrix("distance");
+    for (const { name } of matricesOf(plan)) checksums[name] = await this.sealMatrix(name);
     if (paths) checksums.predecessor = await this.sealMatrix("predecessor");
     return checksums;
   }
@@ -98,7 +99,8 @@ export class Arrays {
   private async sealMatrix(name: MatrixName): Promise<number> {
     const { layout } = this.job;
     if (layout.plan.ordered) return this.writerOf(name).seal(await this.reorder(name));
-    if (name === "distance" && isIrregular(layout)) return this.writerOf(name).seal(await this.regrid());
+    const matrix = matricesOf(layout.plan).find((matrix) => matrix.name === name);
+    if (matrix && isIrregular(layout)) return this.writerOf(name).seal(await this.regrid(name, matrix));
     const storedOf = (entries: Entry[]) => entries.flatMap((entry) => entry[name] ?? []);
     const keys = this.job.listed?.()?.flatMap((key) => (key.startsWith(`${name}/`) ? key.slice(name.length + 1) : []));
     const known = keys && { keys, unsynced: storedOf(this.entries.filter((entry) => !this.placed.has(entry))) };
@@ -127,7 +129,7 @@ export class Arrays {
   }
 
   /** Gathers squares of a page's size, so that no spooled chunk is read more than four times. */
-  private async regrid(): Promise<Stored[]> {
+  private async regrid(name: MatrixName, matrix: Matrix): Promise<Stored[]> {
     const { layout } = this.job;
     const { sources, targets } = layout.searched;
     const { size = 1, count = 1 } = layout.plan.pages ?? {};
@@ -140,9 +142,9 @@ export class Arrays {
         const [rows, columns] = [Math.min(size, sources.length - row), Math.min(size, targets.length - column)];
         const across = pagesOf(targets, column, columns);
         const indexes = pagesOf(sources, row, rows).flatMap((down) => across.map((page) => down * count + page));
-        const chunks = { indexes, source: this.workspace.fromSpool };
+        const chunks = { indexes, source: this.workspace.fromSpool, matrix };
         await withAssembled(layout, chunks, { row, column, rows, columns }, async (block) => {
-          stored.push(await this.matrices.cutters.distance.cut(block, row, column));
+          stored.push(await this.matrices.cutters[name].cut(block, row, column));
         });
       }
     }
@@ -153,10 +155,12 @@ export class Arrays {
     const { plan, layout } = this.job;
     const { compress } = plan;
     const ofPairs = { dimension: "pair", compress, masked: true, coordinates: ["source", "target"] };
-    const distance = await withPairDistances(layout, this.workspace.fromSpool, plan.dtype, (cells) =>
-      writeValues(this.root.at("distance"), plan.dtype, cells, ofPairs),
-    );
-    if (!keepsPredecessors(plan)) return { distance };
+    const checksums: Provenance["arrays"] = {};
+    for (const matrix of matricesOf(plan)) {
+      const write = (cells: Uint8Array) => writeValues(this.root.at(matrix.name), matrix.type, cells, ofPairs);
+      checksums[matrix.name] = await withPairDistances(layout, this.workspace.fromSpool, matrix.type, write, matrix);
+    }
+    if (!keepsPredecessors(plan)) return checksums;
     const parts: Uint32Array[] = [];
     for (const index of steps(plan.batches?.firstChunk ?? 0, chunkCount(plan))) {
       await this.workspace.fromSpool(index, async (chunk) => {
@@ -165,7 +169,7 @@ export class Arrays {
     }
     const { starts, vertices } = joinPaths(pairs, parts);
     return {
-      distance,
+      ...checksums,
       path: await writeValues(this.root.at("path"), "uint32", bytesIn(vertices), {
         dimension: "step",
         compress,

@@ -1,13 +1,14 @@
-// Cuts a job's chunks into the objects of the arrays `distance` and `predecessor`. It needs only the job's layout, so
-// whoever computed a chunk can do it.
+// Cuts a job's chunks into the objects of the arrays `distance`, `along` and `predecessor`. It needs only the job's
+// layout, so whoever computed a chunk can do it.
 import type { Chunk } from "../../job/job.js";
 import { partOf, withBlock } from "../block.js";
 import { keepsPredecessors, type Layout, predecessorType } from "../layout.js";
+import { matricesOf } from "../tables/table.js";
 import type { ArrayLayout, Stored } from "./array-layout.js";
 import { Cutter, type Put } from "./cutter.js";
 import { plainGrid, shardedGrid } from "./grid.js";
 
-export const MATRICES = ["distance", "predecessor"] as const;
+export const MATRICES = ["distance", "along", "predecessor"] as const;
 export type MatrixName = (typeof MATRICES)[number];
 
 /** What was stored of one of the job's chunks. */
@@ -32,7 +33,7 @@ export class Matrices {
     private readonly layout: Layout,
     everyKey: boolean,
   ) {
-    const { dtype, pages, batches, cutoff, compress } = layout.plan;
+    const { dtype, along, pages, batches, cutoff, compress } = layout.plan;
     const { vertices } = layout;
     const { sources, targets } = layout.shown;
     const batch = batches?.size ?? 1;
@@ -52,6 +53,7 @@ export class Matrices {
     const step: [number, number] = pages ? [pages.size, pages.size] : [batch, targets.length];
     this.cutters = {
       distance: cutter("distance", dtype, targets.length, step),
+      along: cutter("along", along?.type ?? dtype, targets.length, step),
       predecessor: cutter("predecessor", predecessorType(vertices), vertices, [batch, vertices]),
     };
   }
@@ -63,9 +65,9 @@ export class Matrices {
     const hasDistances = chunk.index < layout.distanceChunks;
     const place = layout.rectangleOf(chunk.index);
     const stored: StoredMatrices = {};
-    if (hasDistances) {
-      stored.distance = await withBlock(partOf(chunk, "distance"), { ...place, type: plan.dtype }, (block) =>
-        cutters.distance.cut(block, place.row, place.column),
+    for (const { name, part, type } of hasDistances ? matricesOf(plan) : []) {
+      stored[name] = await withBlock(partOf(chunk, part), { ...place, type }, (block) =>
+        cutters[name].cut(block, place.row, place.column),
       );
     }
     if (keepsPredecessors(plan) && !(hasDistances && plan.pages)) {

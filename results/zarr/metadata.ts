@@ -14,7 +14,16 @@ export const WORKSPACE = ".partial";
 export const MANIFEST = "checksums";
 
 /** Every array that a result can have. Nothing else in its folder is ever removed. */
-export const ARRAY_NAMES = ["distance", "predecessor", "path", "path_start", "source", "target", "vertex"] as const;
+export const ARRAY_NAMES = [
+  "distance",
+  "along",
+  "predecessor",
+  "path",
+  "path_start",
+  "source",
+  "target",
+  "vertex",
+] as const;
 export type ArrayName = (typeof ARRAY_NAMES)[number];
 
 /** What only minplus reads, under the attribute `minplus`. */

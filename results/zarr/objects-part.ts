@@ -15,11 +15,11 @@ const VERSION = 1;
 const count = z.int().nonnegative();
 const stored = z.array(z.tuple([count, count, count], count).transform((numbers) => numbers as unknown as Stored));
 /** A key comes from another machine, and must not lead out of its array. */
-const key = z.string().regex(/^(distance|predecessor)(\/[a-z0-9][a-z0-9.]*)+$/);
+const key = z.string().regex(/^(distance|along|predecessor)(\/[a-z0-9][a-z0-9.]*)+$/);
 const headerSchema = z.object({
   version: z.literal(VERSION),
   placed: z.boolean(),
-  stored: z.object({ distance: stored.optional(), predecessor: stored.optional() }),
+  stored: z.object({ distance: stored.optional(), along: stored.optional(), predecessor: stored.optional() }),
   objects: z.array(z.tuple([key, count])),
 });
 

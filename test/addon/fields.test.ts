@@ -61,6 +61,7 @@ test.each([
     {
       ...{ graph, cell: "uint32", type: "uint32", predecessorType: "uint8", decimals: 0, isa: "", cutoff: null },
       ...{ sources: null, targets: null, pairs: null, arrivals: null, potentials: null, signedWeights: null },
+      along: null,
     },
   ],
   [

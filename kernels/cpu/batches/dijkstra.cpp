@@ -33,7 +33,8 @@ uint64_t DijkstraSearch::search(const W& weights, Length limit, std::span<const 
       farthest = std::max(farthest, ~complements[*awaited]);
       if (++awaited != wanted.end()) continue;
       if (!ties) return scanned;
-      limit = farthest;
+      // Float lengths that tie may differ by rounding. On a double's bits, this adds 2^-41 of it or more.
+      limit = std::min(limit, farthest + (kFractional ? Length{1} << 12 : 0));
     }
     const uint32_t end = offsets[next.vertex + 1];
     scanned += end - offsets[next.vertex];

@@ -13,6 +13,7 @@ export interface Graph {
   'ids'?: (_minplus_v1_VertexIds | null);
   'negativeLoop'?: (number);
   'readOptions'?: (string);
+  'along'?: (_minplus_v1_Numbers | null);
   'arcs'?: "edges"|"csr";
   'loop'?: "negativeLoop";
 }
@@ -25,6 +26,7 @@ export interface Graph__Output {
   'ids': (_minplus_v1_VertexIds__Output | null);
   'negativeLoop'?: (number);
   'readOptions': (string);
+  'along': (_minplus_v1_Numbers__Output | null);
   'arcs'?: "edges"|"csr";
   'loop'?: "negativeLoop";
 }

@@ -13,6 +13,7 @@ export interface PlannedJob {
   'prepared'?: (_minplus_v1_Blob | null);
   'skipCheckpoints'?: (boolean);
   'signedWeights'?: (_minplus_v1_Blob | null);
+  'amounts'?: (_minplus_v1_Numbers | null);
 }
 
 export interface PlannedJob__Output {
@@ -23,4 +24,5 @@ export interface PlannedJob__Output {
   'prepared': (_minplus_v1_Blob__Output | null);
   'skipCheckpoints': (boolean);
   'signedWeights': (_minplus_v1_Blob__Output | null);
+  'amounts': (_minplus_v1_Numbers__Output | null);
 }

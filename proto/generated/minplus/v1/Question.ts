@@ -10,6 +10,7 @@ export interface Question {
   'paths'?: (boolean);
   'perSource'?: (boolean);
   'compress'?: (boolean);
+  'along'?: (string);
 }
 
 export interface Question__Output {
@@ -20,4 +21,5 @@ export interface Question__Output {
   'paths': (boolean);
   'perSource': (boolean);
   'compress': (boolean);
+  'along': (string);
 }
