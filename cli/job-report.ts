@@ -1,6 +1,8 @@
 import type { JobResult } from "../client/job-result.js";
+import { InputError } from "../common/errors.js";
 import { counted, formatCount, formatSeconds } from "../common/units.js";
-import { labelled, type OutputFlags, report } from "./output.js";
+import { filesOf, type Outputs, printsTable } from "../results/formats.js";
+import { labelled, note, type OutputFlags, report } from "./output.js";
 
 type Row = readonly [string, string];
 
@@ -29,9 +31,25 @@ function answerRows(result: JobResult): Row[] {
   ];
 }
 
-export function reportJob(flags: OutputFlags & { output?: string; perSource?: string }, result: JobResult): void {
+/** Throws if something else would be printed into a table on standard output. */
+export function checkStandardOutput(flags: OutputFlags & Outputs & { detach?: boolean }): void {
+  if (!printsTable(flags)) return;
+  const option = flags.output === "-" ? "-o -" : "--per-source -";
+  if (flags.json) {
+    throw new InputError(
+      `--json and ${option} would both print on standard output. Write the table to a file, or leave out --json.`,
+    );
+  }
+  if (flags.detach) {
+    throw new InputError(
+      `--detach prints the job's id, and no table. Name a file here, and give ${option} to "minplus jobs fetch".`,
+    );
+  }
+}
+
+export function reportJob(flags: OutputFlags & Outputs, result: JobResult): void {
   const { method, kernel, dtype, devices, seconds } = result;
-  const written = [result.output, flags.output, flags.perSource].filter((path) => path !== undefined);
+  const written = [result.output, ...filesOf(flags)].filter((path) => path !== undefined);
   const parts = (["read", "plan", "compute"] as const).map((part) => `${part} ${formatSeconds(seconds[part])}`);
   const rows: Row[] = [
     ...answerRows(result),
@@ -40,5 +58,7 @@ export function reportJob(flags: OutputFlags & { output?: string; perSource?: st
     ["time", `${formatSeconds(seconds.total)} (${parts.join(", ")})`],
     ["written", written.join(", ")],
   ];
-  report(flags, result, labelled(rows.filter(([, value]) => value !== "")));
+  const text = labelled(rows.filter(([, value]) => value !== ""));
+  if (printsTable(flags)) note(flags, text);
+  else report(flags, result, text);
 }

@@ -1,5 +1,5 @@
 import { Command, CommanderError } from "commander";
-import { codeOf, MinplusError, messageOf } from "../common/errors.js";
+import { ClosedPipeError, isClosedPipe, MinplusError, messageOf } from "../common/errors.js";
 import { version } from "../common/package.js";
 import { checkPlace } from "../storage/open.js";
 import { printable } from "./output.js";
@@ -37,14 +37,15 @@ async function main(): Promise<void> {
 
 function exitCodeOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof ClosedPipeError) return error.exitCode;
   const text = process.env.MINPLUS_DEBUG && error instanceof Error ? error.stack : messageOf(error);
   process.stderr.write(`minplus: ${printable(text ?? "")}\n`);
   return error instanceof MinplusError ? error.exitCode : 1;
 }
 
-// A reader that closes the pipe early, such as `head`, has all that it wants.
+// A reader that closes the pipe early, such as `head`, has all that it wants. The job's files are still to be finished.
 process.stdout.on("error", (error) => {
-  process.exit(codeOf(error) === "EPIPE" ? 0 : exitCodeOf(`cannot write to standard output: ${error.message}`));
+  if (!isClosedPipe(error)) process.exit(exitCodeOf(`cannot write to standard output: ${error.message}`));
 });
 // A closed standard error must not stop a job.
 process.stderr.on("error", () => {});

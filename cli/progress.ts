@@ -2,6 +2,7 @@
 
 import { formatCount, formatSeconds } from "../common/units.js";
 import type { Progress } from "../job/progress.js";
+import { type Outputs, printsTable } from "../results/formats.js";
 import type { OutputFlags } from "./output.js";
 
 export interface ProgressBar {
@@ -24,8 +25,10 @@ function describe({ fraction, pairsPerSecond, secondsLeft }: Progress): string {
   return `${percent}  ${rate} pairs/s  ${formatSeconds(secondsLeft)} left`;
 }
 
-export function progressBar(flags: OutputFlags): ProgressBar {
-  if (flags.quiet || !process.stderr.isTTY) return { update() {}, above: (print) => print(), stop() {} };
+export function progressBar(flags: OutputFlags & Outputs): ProgressBar {
+  // A table on standard output may reach the same terminal, also through a pipe, and a bar would tear its lines.
+  if (flags.quiet || !process.stderr.isTTY || printsTable(flags))
+    return { update() {}, above: (print) => print(), stop() {} };
   let bar: import("cli-progress").SingleBar | undefined;
   let latest: Progress | undefined;
   let stopped = false;

@@ -3,6 +3,7 @@ import { fstatSync } from "node:fs";
 import { realpath, stat } from "node:fs/promises";
 import { sep } from "node:path";
 import { InputError } from "../common/errors.js";
+import { filesOf } from "../results/formats.js";
 import { isRemote } from "../storage/open.js";
 import { liesWithin, parseAddress } from "../storage/s3/address.js";
 import type { ApspOptions, GraphSource } from "./options.js";
@@ -30,8 +31,7 @@ export async function checkOwnFiles(source: GraphSource, options: ApspOptions): 
   if (inputs.filter((input) => input === "-").length > 1) {
     throw new InputError('standard input can be read only once, but "-" is given twice. Put one of them in a file.');
   }
-  for (const output of [options.output, options.perSource]) {
-    if (output === undefined) continue;
+  for (const output of filesOf(options)) {
     for (const input of inputs) {
       if (!(await isWithin(input, output))) continue;
       const name = input === "-" ? "standard input" : input;

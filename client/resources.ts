@@ -9,7 +9,7 @@ import { formatBytes } from "../common/units.js";
 import { addon } from "../native/addon.js";
 import type { DevicePool } from "../node-agent/device-pool.js";
 import type { PlanDraft, PlannedJob } from "../planner/planner.js";
-import { diskNeeded, formatOf, type Outputs } from "../results/formats.js";
+import { diskNeeded, formatOf, type Outputs, STANDARD_OUTPUT } from "../results/formats.js";
 import { FolderStore } from "../storage/folder-store.js";
 import { isRemote } from "../storage/open.js";
 import { fitRun } from "./job-memory.js";
@@ -61,7 +61,7 @@ async function diskRefusal(needs: Resources, output: string | undefined, unwritt
   const onDisk = output !== undefined && !isRemote(output);
   const written = output === undefined || onDisk ? needs.output * unwritten : 0;
   if (written + needs.spill === 0) return undefined;
-  const folder = onDisk ? dirname(resolve(output)) : tmpdir();
+  const folder = onDisk && output !== STANDARD_OUTPUT ? dirname(resolve(output)) : tmpdir();
   const { free } = await new FolderStore(folder).space();
   if (written + needs.spill <= free) return undefined;
   const parts = [

@@ -25,6 +25,11 @@ export class OutOfMemoryError extends RunError {}
 /** A device faulted and cannot be trusted any more. */
 export class DeviceError extends RunError {}
 
+/** The reader of a table on standard output, such as `head`, has all that it wants, and the job writes nothing else. */
+export class ClosedPipeError extends MinplusError {
+  override readonly exitCode: number = 0;
+}
+
 export class NegativeCycleError extends MinplusError {
   override readonly exitCode: number = 3;
   /** The ids of the cycle's vertices, in order. The last leads back to the first. */
@@ -44,6 +49,11 @@ export function messageOf(error: unknown): string {
 /** The code of a system error, such as "ENOSPC". */
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
+
+/** Whether a write failed because the reader of its pipe or socket has gone. */
+export function isClosedPipe(error: unknown): boolean {
+  return ["EPIPE", "ECONNRESET"].includes(codeOf(error) ?? "");
 }
 
 /** Whether the error, or what caused it, is a full disk, a quota or a limit on the size of files. */

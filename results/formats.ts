@@ -1,13 +1,23 @@
 // The output formats. All that differs between them is in this table, and in the module that each entry loads.
 import { resolve, sep } from "node:path";
 import { InputError } from "../common/errors.js";
-import { bytesOf, type StoredType } from "../common/number-types.js";
+import { bytesOf, isFloat, type StoredType } from "../common/number-types.js";
 import type { Plan, Problem } from "../job/job.js";
 import { checkPlace, isRemote } from "../storage/open.js";
 import { npyType } from "./layout.js";
-import { csvMemory, npyMemory, type OutputMemory, perSourceMemory, zarrMemory } from "./output-memory.js";
-import type { OutputModule } from "./outputs/output.js";
+import {
+  ENCODING_MEMORY,
+  type EncodingMemory,
+  npyMemory,
+  type OutputMemory,
+  tableMemory,
+  zarrMemory,
+} from "./output-memory.js";
+import type { OutputModule, TableName } from "./outputs/output.js";
 import { type ResultShape, storedBytes } from "./sizes.js";
+
+/** The name of an output that is CSV on standard output. */
+export const STANDARD_OUTPUT = "-";
 
 export interface Format {
   /** What an output's name ends in, in lower case. */
@@ -29,9 +39,22 @@ export interface Format {
   bytesPerReachablePair?: number;
   /** The memory that its writer takes beside the chunks, if that is worth counting. */
   memory?(shape: ResultShape): OutputMemory;
+  /** For a format that holds any table, that of --per-source too: the memory that encoding one takes. */
+  table?: EncodingMemory;
   /** It is loaded only by a job that writes the format. */
-  load(): Promise<OutputModule>;
+  load(table: TableName): Promise<OutputModule>;
 }
+
+function tableFormat(table: EncodingMemory) {
+  const problems = ["apsp", "closure", "sssp", "bfs", "mst"] as const;
+  return { problems, table, matrixBytes: () => 0, memory: (shape: ResultShape) => tableMemory(shape, table) };
+}
+
+const PRINTED: Format = {
+  ...tableFormat(ENCODING_MEMORY.csv),
+  ending: STANDARD_OUTPUT,
+  load: async (table) => (await import("./tables/csv.js")).printedCsv(table),
+};
 
 const FORMATS: readonly Format[] = [
   {
@@ -59,38 +82,57 @@ const FORMATS: readonly Format[] = [
     load: async () => (await import("./outputs/npy.js")).npyOutput,
   },
   {
+    ...tableFormat(ENCODING_MEMORY.csv),
     ending: ".csv",
-    problems: ["apsp", "closure", "sssp", "bfs", "mst"],
     // One source's file has a line for every vertex: at least three fields of one character, with their separators.
     matrixBytes: (plan) => (plan.problem === "sssp" || plan.problem === "bfs" ? 6 * plan.columns : 0),
     // Two ids of three characters and a digit, with their separators. A file of shorter lines is small anyway.
     bytesPerReachablePair: 10,
-    memory: csvMemory,
-    load: async () => (await import("./tables/output.js")).csvOutput,
+    load: async (table) => (await import("./tables/csv.js")).csvFile(table),
+  },
+  {
+    ...tableFormat(ENCODING_MEMORY.gzip),
+    ending: ".csv.gz",
+    bytesPerReachablePair: 1,
+    load: async (table) => (await import("./tables/gzip.js")).gzippedCsvFile(table),
+  },
+  {
+    ...tableFormat(ENCODING_MEMORY.parquet),
+    ending: ".parquet",
+    typeOf: ({ dtype }) => (dtype === "bool" || isFloat(dtype) ? dtype : "int64"),
+    load: async (table) => (await import("./tables/parquet.js")).parquetFile(table),
   },
 ];
-
-export const PER_SOURCE: Pick<Format, "ending" | "load"> = {
-  ending: ".csv",
-  load: async () => (await import("./tables/output.js")).perSourceOutput,
-};
 
 export interface Outputs {
   output?: string | undefined;
   perSource?: string | undefined;
 }
 
+/** The outputs that are not standard output, the main one first. */
+export function filesOf({ output, perSource }: Outputs): string[] {
+  return [output, perSource].filter((name): name is string => name !== undefined && name !== STANDARD_OUTPUT);
+}
+
+export function printsTable({ output, perSource }: Outputs): boolean {
+  return output === STANDARD_OUTPUT || perSource === STANDARD_OUTPUT;
+}
+
 /** By the end of the name. A folder may be written with its slash. */
 export function formatOf(path: string | undefined): Format | undefined {
+  if (path === STANDARD_OUTPUT) return PRINTED;
   const name = path?.toLowerCase() ?? "";
   return FORMATS.find(({ ending, folder }) => (folder ? name.replace(/\/+$/, "") : name).endsWith(ending));
 }
 
-/** As in ".zarr, .npy or .csv": of the formats that the problem can write, or of all. */
-export function endingsOf(problem?: Problem): string {
-  const formats = FORMATS.filter(({ problems }) => !problem || problems.includes(problem));
+function listOf(formats: readonly Format[]): string {
   const endings = formats.map(({ ending }) => ending);
   return endings.join(", ").replace(/, (?=[^,]*$)/, " or ");
+}
+
+/** As in ".zarr, .npy or .csv": of the formats that the problem can write, or of all. */
+export function endingsOf(problem?: Problem): string {
+  return listOf(FORMATS.filter(({ problems }) => !problem || problems.includes(problem)));
 }
 
 /** The type that the user finds in the output. */
@@ -111,8 +153,10 @@ export function diskNeeded(plan: Plan, output?: string, pairs?: number): number 
 
 export function outputMemory(shape: ResultShape, { output, perSource }: Outputs): OutputMemory {
   const main = formatOf(output)?.memory?.(shape) ?? { perChunk: 0, writing: 0, sealing: 0 };
-  return { ...main, writing: main.writing + (perSource === undefined ? 0 : perSourceMemory(shape)) };
+  return { ...main, writing: main.writing + (formatOf(perSource)?.table?.(shape, shape.plan.rows) ?? 0) };
 }
+
+const OR_PRINTED = "or be - for standard output";
 
 function requireOnDisk(path: string): void {
   if (!isRemote(path)) return;
@@ -131,7 +175,7 @@ export function checkOutputs(
     const endings = endingsOf(problem);
     if (endings === "") throw new InputError(`${problem} writes no file. Leave out -o.`);
     throw new InputError(
-      `${problem} cannot write ${JSON.stringify(output)}. The output's name must end in ${endings}.`,
+      `${problem} cannot write ${JSON.stringify(output)}. The output's name must end in ${endings}, ${OR_PRINTED}.`,
     );
   }
   if (output !== undefined && !format?.folder) requireOnDisk(output);
@@ -143,8 +187,16 @@ export function checkOutputs(
   }
   if (perSource === undefined) return;
   if (problem === "mst" || problem === "connected") throw new InputError(`${problem} has no --per-source file.`);
-  if (formatOf(perSource)?.ending !== PER_SOURCE.ending) {
-    throw new InputError(`--per-source cannot write ${JSON.stringify(perSource)}. Its name must end in .csv.`);
+  if (!formatOf(perSource)?.table) {
+    const endings = listOf(FORMATS.filter(({ table }) => table));
+    throw new InputError(
+      `--per-source cannot write ${JSON.stringify(perSource)}. Its name must end in ${endings}, ${OR_PRINTED}.`,
+    );
+  }
+  if (output === STANDARD_OUTPUT && perSource === STANDARD_OUTPUT) {
+    throw new InputError(
+      "-o - and --per-source - would mix two tables on standard output. Write one of them to a file.",
+    );
   }
   requireOnDisk(perSource);
   if (output !== undefined && `${resolve(perSource)}${sep}`.startsWith(`${resolve(output)}${sep}`)) {

@@ -17,6 +17,8 @@ export interface OutputMemory {
 export const NPY_STRIP_BYTES = 8 * 2 ** 20;
 /** The cells listed as rows at once, the room for one piece of CSV text, and the most of a row of pages held at once. */
 export const TABLE = { cellsAtOnce: 2 ** 17, pieceBytes: 8 * 2 ** 20, stripBytes: 128 * 2 ** 20 };
+/** A row group of Parquet has at most this many rows, and this many bytes before it is encoded. */
+export const PARQUET_GROUP = { rows: 2 ** 19, bytes: 8 * 2 ** 20 };
 /** How many pieces of a file may be in the making while one is written. */
 export const PIECES_AHEAD = 3;
 
@@ -65,13 +67,25 @@ export function npyMemory(shape: ResultShape): OutputMemory {
   return { perChunk: asItIs ? 0 : 2 * asBuffer(rows * row), writing: 0, sealing: 0 };
 }
 
-function textMemory({ plan }: ResultShape, lines: number): number {
+/** What an encoding takes for a table of at most that many rows. */
+export type EncodingMemory = (shape: ResultShape, rows: number) => number;
+
+/** `piece` is what each piece takes while it is made and written. */
+function encodingMemory(piece: number): EncodingMemory {
   // Beside those ahead, one piece is being written and one is about to be freed.
-  const pieces = (PIECES_AHEAD + 2) * TABLE.pieceBytes * PIECE_FILL;
-  return LABEL_BYTES * plan.vertices + Math.min(pieces, 2 * LABEL_BYTES * lines);
+  const pieces = (PIECES_AHEAD + 2) * piece;
+  return ({ plan }, rows) => LABEL_BYTES * plan.vertices + Math.min(pieces, 2 * LABEL_BYTES * rows);
 }
 
-export function csvMemory(shape: ResultShape): OutputMemory {
+export const ENCODING_MEMORY = {
+  csv: encodingMemory(TABLE.pieceBytes * PIECE_FILL),
+  // The deflated text waits for the collector.
+  gzip: encodingMemory(2 * TABLE.pieceBytes * PIECE_FILL),
+  // A group's rows, a column of them widened to 64 bits, and its pages.
+  parquet: encodingMemory(2 * PARQUET_GROUP.bytes),
+};
+
+export function tableMemory(shape: ResultShape, encoding: EncodingMemory): OutputMemory {
   const { plan, pairs } = shape;
   const lines = plan.whole ? plan.vertices : (pairs ?? plan.rows * plan.columns);
   const band = bytesOf(plan.dtype, Math.min(plan.rows, plan.pages?.size ?? 0) * plan.columns);
@@ -80,9 +94,7 @@ export function csvMemory(shape: ResultShape): OutputMemory {
   const spooled = (plan.batches?.count ?? 0) > 1 || plan.pages ? likelyChunkMemory(shape) : 0;
   return {
     perChunk: 0,
-    writing: textMemory(shape, lines) + columns + spooled + Math.min(band, TABLE.stripBytes),
+    writing: encoding(shape, lines) + columns + spooled + Math.min(band, TABLE.stripBytes),
     sealing: 0,
   };
 }
-
-export const perSourceMemory = (shape: ResultShape): number => textMemory(shape, shape.plan.rows);

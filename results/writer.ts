@@ -6,10 +6,10 @@ import { steps } from "../common/steps.js";
 import type { VertexIds } from "../graph/graph.js";
 import { type Chunk, type ChunkRecord, chunkCount, type Plan, type Selection } from "../job/job.js";
 import type { Store } from "../storage/store.js";
-import { checkOutputs, type Format, formatOf, type Outputs, PER_SOURCE } from "./formats.js";
+import { checkOutputs, type Format, filesOf, formatOf, type Outputs, STANDARD_OUTPUT } from "./formats.js";
 import { Layout } from "./layout.js";
 import { opening, writing } from "./outputs/disk-errors.js";
-import type { KnownFile, Output, OutputJob } from "./outputs/output.js";
+import type { KnownFile, Output, OutputJob, TableName } from "./outputs/output.js";
 import { addTotals, noTotals, type Summary, summarize } from "./summary.js";
 
 export { checkOutputs } from "./formats.js";
@@ -45,18 +45,21 @@ export interface ResultWriter {
 }
 
 /** The plan of the same job's interrupted run, whose work a plan with other sizes could not go on from. */
-export async function unfinishedPlan({ output, perSource }: Outputs, identity: string): Promise<Plan | undefined> {
-  const path = output ?? perSource;
-  const format = output === undefined ? PER_SOURCE : formatOf(output);
-  if (path === undefined || !format) return undefined;
+export async function unfinishedPlan(outputs: Outputs, identity: string): Promise<Plan | undefined> {
+  const [path] = filesOf(outputs);
+  if (path === undefined) return undefined;
   const { readOwner } = await import("./outputs/workspace.js");
-  const owner = await opening(path, async () => readOwner(await (await format.load()).workspaceOf(path)));
+  const owner = await opening(path, async () => {
+    const store = await (await formatOf(path)?.load("result"))?.workspaceOf?.(path);
+    return store && readOwner(store);
+  });
   return owner?.identity === identity ? owner.plan : undefined;
 }
 
-/** Opens an output whose failures are in the user's terms. */
-async function openOutput(path: string, format: Pick<Format, "load">, job: OutputJob, known?: KnownFile) {
-  const output = await opening(path, async () => (await format.load()).open(path, job, known));
+/** Opens an output whose failures are in the user's terms. `checkOutputs` has found its format. */
+async function openOutput(name: string, table: TableName, job: OutputJob, known?: KnownFile) {
+  const path = name === STANDARD_OUTPUT ? "standard output or its temporary files" : name;
+  const output = await opening(path, async () => (await (formatOf(name) as Format).load(table)).open(name, job, known));
   return {
     ...output,
     write: (chunk) => writing(path, () => output.write(chunk)),
@@ -71,12 +74,12 @@ export async function openResult(options: ResultOptions): Promise<ResultWriter> 
   const outputs: Output[] = [];
   if (output === undefined && perSource === undefined) return new Writer(plan, outputs);
   checkOutputs(plan.problem, { output, perSource });
-  const job = { ...options, read, layout: new Layout(plan, input) };
+  const count = [output, perSource].filter((name) => name !== undefined).length;
+  const job = { ...options, read, layout: new Layout(plan, input), outputs: count };
   try {
-    const format = formatOf(output);
-    if (output !== undefined && format) outputs.push(await openOutput(output, format, job));
+    if (output !== undefined) outputs.push(await openOutput(output, "result", job));
     if (perSource !== undefined) {
-      const file = await openOutput(perSource, PER_SOURCE, job, outputs[0]?.earlierPerSource);
+      const file = await openOutput(perSource, "perSource", job, outputs[0]?.earlierPerSource);
       // The chunks that hold only predecessors are nothing to this file.
       outputs.push({ ...file, takes: job.layout.distanceChunks });
     }
@@ -84,7 +87,7 @@ export async function openResult(options: ResultOptions): Promise<ResultWriter> 
     await new Writer(plan, outputs).close();
     throw error;
   }
-  return new Writer(plan, outputs, perSource);
+  return new Writer(plan, outputs, filesOf({ perSource })[0]);
 }
 
 /** An output, with the chunks that it has. A published one has them all. */
@@ -116,7 +119,7 @@ class Writer implements ResultWriter {
       return { output, has: new Set(found.map(({ index }) => index)), published: found !== output.found };
     });
     const growing = this.outputs.filter(({ published }) => !published);
-    this.checkpoints = growing[0]?.output.workspace.store.at("checkpoints");
+    this.checkpoints = growing.find(({ output }) => output.workspace)?.output.workspace?.store.at("checkpoints");
     const whole = growing.length === 0 ? outputs[0]?.found : undefined;
     if (whole && !Array.isArray(whole)) records.set(0, { index: 0, totals: whole });
     for (const index of steps(0, outputs.length === 0 ? 0 : chunkCount(plan))) {
@@ -172,7 +175,7 @@ class Writer implements ResultWriter {
       await forEachAtOnce(this.outputs, 2, ({ output, has, published }) => {
         // Agents may have written to a cluster's result without this writer having heard of it.
         const worthKeeping =
-          published || output.workspace.run !== undefined || has.size > 0 || (checkpoints?.length ?? 0) > 0;
+          published || output.workspace?.run !== undefined || has.size > 0 || (checkpoints?.length ?? 0) > 0;
         return output.close(worthKeeping && !discard && !this.published);
       });
     })();

@@ -3,11 +3,11 @@ import type { Command } from "commander";
 import type { ApspOptions } from "../../client/options.js";
 import type { Problem } from "../../job/job.js";
 import { expectTransfers } from "../../native/transfer-memory.js";
-import { endingsOf } from "../../results/formats.js";
+import { endingsOf, printsTable } from "../../results/formats.js";
 import { addClusterOptions, type ClusterFlags, connectionOf } from "../cluster-options.js";
 import { addJobOptions, addReadOptions } from "../declared-options.js";
 import { interruption } from "../interrupt.js";
-import { reportJob } from "../job-report.js";
+import { checkStandardOutput, reportJob } from "../job-report.js";
 import { addOutputOptions, note, type OutputFlags, report, warn } from "../output.js";
 import { once } from "../parse.js";
 import { progressBar } from "../progress.js";
@@ -15,7 +15,8 @@ import { progressBar } from "../progress.js";
 type JobFlags = OutputFlags & ClusterFlags & Omit<ApspOptions, "coordinator">;
 
 async function run(problem: Problem, graph: string, flags: JobFlags, asked: ApspOptions = {}): Promise<void> {
-  const resumable = (flags.output ?? flags.perSource ?? flags.publish) !== undefined;
+  checkStandardOutput(flags);
+  const resumable = !printsTable(flags) && (flags.output ?? flags.perSource ?? flags.publish) !== undefined;
   const signal = interruption(resumable ? "interrupted. The same command goes on from here." : "interrupted.");
   const coordinator = connectionOf(flags);
   const { solve, detach } = await import("../../client/solve.js");
@@ -60,7 +61,7 @@ function define(program: Command, name: Problem, { summary, output, examples }: 
 export function register(program: Command): void {
   define(program, "apsp", {
     summary: "find the distances between all pairs of vertices",
-    output: `a ${endingsOf("apsp")} result; without it only the summary is printed`,
+    output: `a ${endingsOf("apsp")} result, or - to print CSV; without it only the summary is printed`,
     examples: [
       "roads.gr -o roads.zarr",
       "friends.txt.gz --undirected --per-source closeness.csv",
@@ -74,7 +75,7 @@ export function register(program: Command): void {
   ] as const) {
     define(program, name, {
       summary,
-      output: "a .csv file of vertex,distance,predecessor",
+      output: `vertex,distance,predecessor in a ${endingsOf(name)} file, or - to print CSV`,
       examples: ["roads.gr --source 1 -o from-1.csv"],
     }).action((graph: string, flags: JobFlags & { source: string }) =>
       run(name, graph, flags, { sources: [flags.source] }),
@@ -93,13 +94,13 @@ export function register(program: Command): void {
 
   define(program, "closure", {
     summary: "find which vertices reach which: the transitive closure",
-    output: `a ${endingsOf("closure")} result; without it only the count is printed`,
+    output: `a ${endingsOf("closure")} result, or - to print CSV; without it only the count is printed`,
     examples: ["citations.txt -o reach.zarr"],
   }).action((graph: string, flags: JobFlags) => run("closure", graph, flags));
 
   define(program, "mst", {
     summary: "find the minimum spanning forest, direction ignored",
-    output: "a .csv file of source,target,weight",
+    output: `source,target,weight in a ${endingsOf("mst")} file, or - to print CSV`,
     examples: ["cables.csv -o forest.csv"],
   }).action((graph: string, flags: JobFlags) => run("mst", graph, flags));
 }

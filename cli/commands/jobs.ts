@@ -78,13 +78,15 @@ async function list(flags: Flags): Promise<void> {
 /** Stopping this command leaves the job running. */
 async function fetch(id: string, flags: Flags): Promise<void> {
   const began = performance.now();
-  const [{ fetchJob }, { jobResult }, { progressMeter }, { progressBar }, { reportJob }] = await Promise.all([
-    import("../../client/remote/fetch.js"),
-    import("../../client/job-result.js"),
-    import("../../job/progress.js"),
-    import("../progress.js"),
-    import("../job-report.js"),
-  ]);
+  const [{ fetchJob }, { jobResult }, { progressMeter }, { progressBar }, { checkStandardOutput, reportJob }] =
+    await Promise.all([
+      import("../../client/remote/fetch.js"),
+      import("../../client/job-result.js"),
+      import("../../job/progress.js"),
+      import("../progress.js"),
+      import("../job-report.js"),
+    ]);
+  checkStandardOutput(flags);
   const { output, perSource, compress, force = false } = flags;
   if (output !== undefined) expectTransfers();
   const bar = progressBar(flags);
@@ -132,7 +134,7 @@ export function register(program: Command): void {
   add("watch <id>", "follow a job to its end, and print its summary").action(fetch);
   add("cancel <id>", "stop a job").action(cancel);
   add("fetch <id>", "write a job's result as it is computed; run it again to go on after a break")
-    .addOption(jobOption("output", `a ${endingsOf()} result`))
+    .addOption(jobOption("output", `a ${endingsOf()} result, or - to print CSV`))
     .addOption(jobOption("perSource", "each source's summary, if the job was submitted with this option"))
     .addOption(jobOption("compress", "compress a .zarr output; the default at s3://, or if the job asked for it"))
     .option("--no-compress", "do not compress it")

@@ -2,14 +2,14 @@
 
 import { status } from "@grpc/grpc-js";
 import { z } from "zod";
-import { InputError } from "../../common/errors.js";
+import { InputError, RunError } from "../../common/errors.js";
 import { spareMemory } from "../../common/memory.js";
 import { vertexIds } from "../../graph/ids.js";
 import { jobIdentity } from "../../job/identity.js";
 import { chunkCount, type JobProgress, type Plan, resultVertices } from "../../job/job.js";
 import { releaseChunk } from "../../results/buffers.js";
 import { receiveChunk } from "../../results/chunk-stream.js";
-import { diskNeeded, formatOf } from "../../results/formats.js";
+import { diskNeeded, formatOf, printsTable } from "../../results/formats.js";
 import { chunkMemory } from "../../results/sizes.js";
 import { checkOutputs, openResult, type ResultWriter } from "../../results/writer.js";
 import type { Channel } from "../../rpc/channel.js";
@@ -173,6 +173,11 @@ export async function fetchJob(coordinator: Coordinator, jobId: string, options:
     if (hasStatus(error, status.FAILED_PRECONDITION) && (await isPlannedAnew(coordinator, jobId, stamp, signal))) {
       onNote?.(`The coordinator lost the plan of job ${jobId}, and has made a new one.`);
       await writer?.close();
+      if (printsTable(options) && writer?.finished.size) {
+        throw new RunError(
+          "the table on standard output is cut short, since the job starts anew. Run the command again.",
+        );
+      }
       return fetchJob(coordinator, jobId, options);
     }
     // The job has failed, and its record says how.

@@ -19,3 +19,11 @@ export async function loadParquet() {
   ]);
   return { ...metadata, ...column, ...datapage, ...encoding, ...convert, compressors };
 }
+
+export async function loadParquetWriter() {
+  const [{ ByteWriter }, { writeMetadata }] = await Promise.all([
+    import("hyparquet-writer/src/bytewriter.js"),
+    import("hyparquet-writer/src/metadata.js"),
+  ]);
+  return { ByteWriter, writeMetadata };
+}

@@ -2,6 +2,7 @@
 #include "kernels/graph.hpp"
 #include "native/results/binding.hpp"
 #include "native/results/csv.hpp"
+#include "native/results/parquet.hpp"
 #include "native/results/table_rows.hpp"
 
 namespace minplus::binding {
@@ -10,37 +11,42 @@ namespace {
 using results::Block;
 using results::Bytes;
 using results::Column;
+using results::Ids;
 using results::Labels;
 
-std::function<void(Labels&)> toLabelSource(Fields& table) {
+Ids readIds(Fields& table) {
   const std::string kind = table.text("kind");
+  Ids ids;
   if (kind == "range") {
     const int64_t first = table.get("first", toBigInt);
-    const uint32_t count = table.uint32("count", kMaxVertices);
-    require(results::Int128{first} + count - 1 <= INT64_MAX, "the ids must fit 64 bits");
-    return [=](Labels& labels) {
-      for (uint32_t vertex = 0; vertex < count; ++vertex) labels.addInteger(first + vertex);
-    };
+    ids.first = first;
+    ids.count = table.uint32("count", kMaxVertices);
+    require(results::Int128{first} + ids.count - 1 <= INT64_MAX, "the ids must fit 64 bits");
+  } else if (kind == "integers") {
+    ids.integers = table.get("values", toArray<int64_t>);
+    ids.count = ids.integers.size();
+  } else {
+    require(kind == "names", "kind must be range, integers or names");
+    ids.text = table.get("text", toArray<uint8_t>);
+    ids.offsets = table.get("offsets", toArray<uint32_t>);
+    ids.count = std::max<size_t>(ids.offsets.size(), 1) - 1;
+    require(std::is_sorted(ids.offsets.begin(), ids.offsets.end()) &&
+                (ids.count == 0 || ids.offsets[ids.count] <= ids.text.size()),
+            "offsets must ascend within the text");
   }
-  if (kind == "integers") {
-    return [ids = table.get("values", toArray<int64_t>)](Labels& labels) {
-      for (const int64_t id : ids) labels.addInteger(id);
-    };
-  }
-  require(kind == "names", "kind must be range, integers or names");
-  const Array<uint8_t> text = table.get("text", toArray<uint8_t>);
-  return [text, offsets = table.get("offsets", toArray<uint32_t>)](Labels& labels) {
-    for (size_t end = 1; end < offsets.size(); ++end) {
-      require(offsets[end - 1] <= offsets[end] && offsets[end] <= text.size(), "offsets must ascend within the text");
-      labels.addName({reinterpret_cast<const char*>(text.data()) + offsets[end - 1], offsets[end] - offsets[end - 1]});
-    }
-  };
+  return ids;
+}
+
+Napi::Value createIds(Call call) {
+  return fromObject<const Ids>(call.Env(), std::make_shared<const Ids>(readObject(call[0], "ids", readIds)));
 }
 
 Napi::Value createLabels(Call call) {
-  return runAsync(call, Pool::shared(), [fill = readObject(call[0], "ids", toLabelSource)]() -> Reply {
+  return runAsync(call, Pool::shared(), [ids = readObject(call[0], "ids", readIds)]() -> Reply {
     const auto labels = std::make_shared<Labels>();
-    fill(*labels);
+    for (uint32_t vertex = 0; vertex < ids.count; ++vertex) {
+      ids.named() ? labels->addName(ids.nameOf(vertex)) : labels->addInteger(ids.integerOf(vertex));
+    }
     return [labels](Napi::Env env) {
       auto made = Napi::Object::New(env);
       made.Set("handle", fromObject<const Labels>(env, labels));
@@ -62,6 +68,12 @@ Column toColumn(Napi::Value value) {
     }
     return column;
   });
+}
+
+std::vector<Column> toColumns(Napi::Value value) {
+  std::vector<Column> columns;
+  forEachItem(value, "columns", [&](Napi::Value column) { columns.push_back(toColumn(column)); });
+  return columns;
 }
 
 // Runs `make` on the shared pool, and resolves with the bytes of each column, lent.
@@ -96,15 +108,35 @@ Napi::Value listTotals(Call call) {
 
 Napi::Value formatTable(Call call) {
   const auto labels = toHandle<const Labels>(call[0], "labels");
-  std::vector<Column> columns;
-  forEachItem(call[1], "columns", [&](Napi::Value column) { columns.push_back(toColumn(column)); });
-  return makeBytes(call, [=] { return results::formatTable(*labels, columns); });
+  return makeBytes(call, [labels, columns = toColumns(call[1])] { return results::formatTable(*labels, columns); });
+}
+
+Napi::Value encodeRowGroup(Call call) {
+  const auto ids = toHandle<const Ids>(call[0], "ids");
+  return runAsync(call, Pool::shared(), [ids, columns = toColumns(call[1])]() -> Reply {
+    return [group = results::parquet::encodeRowGroup(*ids, columns)](Napi::Env env) {
+      auto chunks = Napi::Array::New(env);
+      for (const results::parquet::ColumnChunk& chunk : group.columns) {
+        chunks.Set(chunks.Length(), fromNumberMap(env, {{"bytes", chunk.bytes},
+                                                        {"dictionaryBytes", chunk.dictionaryBytes},
+                                                        {"nulls", chunk.nulls},
+                                                        {"least", chunk.least},
+                                                        {"most", chunk.most}}));
+      }
+      auto made = Napi::Object::New(env);
+      made.Set("pages", lend(env, group.pages));
+      made.Set("columns", chunks);
+      return made;
+    };
+  });
 }
 
 const Export kListCells("listCells", listCells);
 const Export kListTotals("listTotals", listTotals);
 const Export kCreateLabels("createLabels", createLabels);
 const Export kFormatTable("formatTable", formatTable);
+const Export kCreateIds("createIds", createIds);
+const Export kEncodeRowGroup("encodeRowGroup", encodeRowGroup);
 
 }  // namespace
 }  // namespace minplus::binding

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cstring>
+#include <span>
 
+#include "kernels/error.hpp"
 #include "native/results/buffers.hpp"
 #include "native/results/stored.hpp"
 
@@ -28,5 +30,15 @@ struct Column {
   bool optional;
   Bytes values;
 };
+
+// Throws an argument error unless there are columns, and they are equally long.
+inline size_t countRows(std::span<const Column> columns) {
+  require(!columns.empty(), "a table must have a column");
+  const size_t rows = columns[0].rows();
+  for (const Column& column : columns) {
+    require(column.values.size() == rows * column.width(), "the columns must be equally long");
+  }
+  return rows;
+}
 
 }  // namespace minplus::results

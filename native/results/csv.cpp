@@ -1,9 +1,8 @@
 #include "native/results/csv.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <vector>
-
-#include "kernels/error.hpp"
 
 namespace minplus::results {
 namespace {
@@ -15,7 +14,7 @@ char* writeText(char* out, std::string_view text) { return std::copy(text.begin(
 
 char* writeVertex(char* out, const Labels& labels, const Column& column, size_t row) {
   const auto vertex = column.at<uint32_t>(row);
-  return column.optional && vertex == UINT32_MAX ? out : writeText(out, labels.at(vertex));
+  return column.optional && vertex == UINT32_MAX ? out : labels.write(out, vertex);
 }
 
 char* writeBool(char* out, const Labels& /*labels*/, const Column& column, size_t row) {
@@ -29,7 +28,7 @@ char* writeValue(char* out, const Labels& /*labels*/, const Column& column, size
     return writeNumber(out, value);
   } else {
     const bool absent = column.optional && value == std::numeric_limits<T>::max();
-    return absent ? writeText(out, "inf") : writeNumber(out, Int128{value});
+    return absent ? writeText(out, "inf") : std::to_chars(out, out + kNumberRoom, value).ptr;
   }
 }
 
@@ -43,16 +42,14 @@ WriteField writerOf(const Column& column) {
 }  // namespace
 
 Bytes formatTable(const Labels& labels, std::span<const Column> columns) {
-  require(!columns.empty(), "a table must have a column");
-  const size_t rows = columns[0].rows();
+  const size_t rows = countRows(columns);
   std::vector<WriteField> writers;
   size_t lineRoom = 0;
   for (const Column& column : columns) {
-    require(column.values.size() == rows * column.width(), "the columns must be equally long");
     writers.push_back(writerOf(column));
     lineRoom += (column.kind == Column::Kind::vertex ? labels.longest() : kNumberRoom) + 1;
   }
-  const Bytes text = takeBuffer(rows * lineRoom);
+  const Bytes text = takeBuffer(rows * lineRoom + Labels::kShort);
   char* const start = reinterpret_cast<char*>(text.data());
   char* end = start;
   for (size_t row = 0; row < rows; ++row) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "kernels/error.hpp"
 #include "native/results/stored.hpp"
 
 namespace minplus::results {
@@ -63,11 +62,6 @@ void Labels::addName(std::string_view name) {
 void Labels::endLabel() {
   longest_ = std::max(longest_, text_.size() - starts_.back());
   starts_.push_back(text_.size());
-}
-
-std::string_view Labels::at(uint64_t vertex) const {
-  if (vertex >= starts_.size() - 1) throw Error(Fault::argument, "a vertex must have a label");
-  return {text_.data() + starts_[vertex], starts_[vertex + 1] - starts_[vertex]};
 }
 
 }  // namespace minplus::results

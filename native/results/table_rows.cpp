@@ -69,15 +69,18 @@ std::vector<Bytes> listCells(std::span<const std::shared_ptr<const Block>> block
   require(range.sources.size() == block.shape.rows && range.targets.size() == block.shape.columns,
           "there must be a vertex for each row and column");
   require(range.first + range.count <= block.entries(), "the entries must be in the block");
-  Values sources(range.count * sizeof(uint32_t));
-  Values targets(range.count * sizeof(uint32_t));
-  Values cells(range.count * widthOf(block.shape.type));
-  forEachCell(block, range, [&](uint32_t row, uint32_t column, auto value) {
-    sources.add(range.sources[row]);
-    targets.add(range.targets[column]);
-    cells.add(value);
+  const size_t width = widthOf(block.shape.type);
+  const Bytes sources = takeBuffer(range.count * sizeof(uint32_t));
+  const Bytes targets = takeBuffer(range.count * sizeof(uint32_t));
+  const Bytes cells = takeBuffer(range.count * width);
+  size_t listed = 0;
+  forEachCell(block, range, [&]<class T>(uint32_t row, uint32_t column, T value) {
+    reinterpret_cast<uint32_t*>(sources.data())[listed] = range.sources[row];
+    reinterpret_cast<uint32_t*>(targets.data())[listed] = range.targets[column];
+    reinterpret_cast<T*>(cells.data())[listed++] = value;
   });
-  std::vector<Bytes> columns{sources.finish(), targets.finish(), cells.finish()};
+  std::vector<Bytes> columns{sources.first(listed * sizeof(uint32_t)), targets.first(listed * sizeof(uint32_t)),
+                             cells.first(listed * width)};
   for (const auto& other : blocks.subspan(1)) columns.push_back(cellsBeside(block, range, *other));
   return columns;
 }

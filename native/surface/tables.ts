@@ -2,6 +2,7 @@ import type { StoredType } from "../../common/number-types.js";
 import type { Handle } from "./core.js";
 
 export type LabelsHandle = Handle<"labels">;
+export type IdsHandle = Handle<"ids">;
 
 export type LabelSource =
   | { kind: "range"; first: bigint; count: number }
@@ -27,6 +28,15 @@ export interface CellRange {
   own: boolean;
 }
 
+/** See ColumnChunk in native/results/parquet.hpp. */
+export interface EncodedColumn {
+  bytes: number;
+  dictionaryBytes: number;
+  nulls: number;
+  least: number;
+  most: number;
+}
+
 /** Bytes that these functions return are lent. */
 export interface TableSurface {
   /** See native/results/table_rows.hpp. */
@@ -36,4 +46,8 @@ export interface TableSurface {
   /** See native/results/csv.hpp. */
   createLabels(ids: LabelSource): Promise<{ handle: LabelsHandle; longest: number }>;
   formatTable(labels: LabelsHandle, columns: TableColumn[]): Promise<Uint8Array>;
+
+  /** See native/results/parquet.hpp. */
+  createIds(ids: LabelSource): IdsHandle;
+  encodeRowGroup(ids: IdsHandle, columns: TableColumn[]): Promise<{ pages: Uint8Array; columns: EncodedColumn[] }>;
 }

@@ -1,64 +1,53 @@
-// Fills a file from its start to its end, although chunks come in any order.
+// Writes sections from the first to the last, although chunks come in any order.
 
 import { Mutex } from "../../common/synchronization.js";
 import type { Chunk, ChunkRecord } from "../../job/job.js";
-import { addon } from "../../native/addon.js";
-import type { OpenFile } from "../../storage/open-file.js";
 import { type ChunkSource, partOf } from "../block.js";
-import { using } from "../buffers.js";
-import { crc32cAsync } from "../checksum.js";
-import { PIECES_AHEAD } from "../output-memory.js";
-import { loadTotals, type StoredTotals, storeTotals } from "../summary.js";
-import { checksumOfRange, type Filler, fileOutput } from "./file-output.js";
-import { Journal } from "./journal.js";
-import type { OutputJob, OutputModule } from "./output.js";
-import type { Sections } from "./sections.js";
+import type { Filler } from "./file-output.js";
+import type { Run, SectionChunks, Sections } from "./sections.js";
 import type { Workspace } from "./workspace.js";
 
-interface Entry {
-  section: number;
-  end: number;
-  checksum: number;
-  chunks: [index: number, totals: StoredTotals][];
+/** A run has at most this many sections, however little they hold. */
+const MAX_RUN = 256;
+
+/** The next sections, whose chunks have all come. */
+export interface ReadyRun extends Omit<Run<unknown>, "notes"> {
+  chunks: ChunkRecord[];
+  /** Whether any of the chunks is in the spool. */
+  spooled: boolean;
 }
 
-/** A chunk whose section is next goes straight to the file. Any other waits in the spool. */
+/** Where the sections go. */
+export interface Destination {
+  /** The first section that it lacks, and the chunks of those before it. */
+  recover(): Promise<{ next: number; chunks: ChunkRecord[] }>;
+  append(run: ReadyRun): Promise<void>;
+  finish(): Promise<void>;
+}
+
+const isInMemory = (record: ChunkRecord | Chunk): record is Chunk => "parts" in record;
+
+/** A chunk that completes the next run goes straight to the destination. Any other waits in the spool. */
 export class InOrder implements Filler {
-  private readonly file: OpenFile;
-  private readonly workspace: Workspace;
-  private readonly sections: Sections;
-  private readonly journal: Journal<Entry>;
   private readonly mutex = new Mutex();
-  /** Every chunk that has come and is not in the file yet. Those whose `write` has not returned are still in memory. */
+  /** Every chunk that has come and is not written yet. Those whose `write` has not returned are still in memory. */
   private readonly waiting = new Map<number, ChunkRecord | Chunk>();
   private next = 0;
-  private size: number;
 
-  constructor(file: OpenFile, workspace: Workspace, sections: Sections) {
-    this.file = file;
-    this.workspace = workspace;
-    this.sections = sections;
-    this.journal = new Journal(workspace.store);
-    this.size = sections.header.length;
-  }
+  constructor(
+    private readonly sections: SectionChunks & Pick<Sections, "fewestRows">,
+    private readonly workspace: Workspace,
+    private readonly destination: Destination,
+  ) {}
 
   async recover(): Promise<ChunkRecord[]> {
-    const entries = await this.journal.recover(async (all) => {
-      for (const { section, end, checksum } of all) {
-        if (section !== this.next || (await checksumOfRange(this.file, this.size, end)) !== checksum) break;
-        this.next++;
-        this.size = end;
-      }
-      return all.slice(0, this.next);
-    });
-    const written = new Map(entries.flatMap((entry) => entry.chunks));
+    const { next, chunks } = await this.destination.recover();
+    this.next = next;
+    const written = new Set(chunks.map(({ index }) => index));
     for (const record of await this.workspace.recoverSpool()) {
       if (!written.has(record.index)) this.waiting.set(record.index, record);
     }
-    return [
-      ...[...written].map(([index, totals]) => ({ index, totals: loadTotals(totals) })),
-      ...this.waiting.values(),
-    ];
+    return [...chunks, ...this.waiting.values()];
   }
 
   write(chunk: Chunk): Promise<void> {
@@ -82,66 +71,41 @@ export class InOrder implements Filler {
   finish(): Promise<void> {
     return this.mutex.run(async () => {
       await this.appendReady();
-      await this.file.truncate(this.size);
-      await this.file.write(this.sections.header, 0);
+      await this.destination.finish();
     });
   }
 
-  /** Stops once `own` is in the file and only chunks in memory follow, whose own calls will append them. */
-  private async appendReady(own?: number): Promise<void> {
-    while (this.next < this.sections.count) {
-      const records = this.sections.chunksOf(this.next).map((index) => this.waiting.get(index));
-      if (!records.every((record) => record !== undefined)) return;
-      if (own !== undefined && !this.waiting.has(own) && records.some((record) => "parts" in record)) return;
-      await this.appendSection(records);
+  /** Undefined until all its chunks have come. */
+  private nextRun(): { end: number; chunks: (ChunkRecord | Chunk)[] } | undefined {
+    const { count, chunksOf, rowsOf = ({ totals }) => totals.reached, fewestRows = 0 } = this.sections;
+    const chunks: (ChunkRecord | Chunk)[] = [];
+    let rows = 0;
+    for (let end = this.next + 1; end <= count; end++) {
+      for (const index of chunksOf(end - 1)) {
+        const record = this.waiting.get(index);
+        if (!record) return undefined;
+        chunks.push(record);
+        rows += rowsOf(record);
+      }
+      if (end === count || end - this.next === MAX_RUN || rows >= fewestRows) return { end, chunks };
     }
+    return undefined;
   }
 
-  private async appendSection(records: (ChunkRecord | Chunk)[]): Promise<void> {
-    let end = this.size;
-    let checksum = 0;
-    const ahead: Promise<Uint8Array>[] = [];
-    const writeOldest = async () =>
-      using(await (ahead.shift() as Promise<Uint8Array>), async (piece) => {
-        checksum = await crc32cAsync(piece, checksum);
-        await this.file.write(piece, end);
-        end += piece.length;
-      });
+  /** Stops once `own` is written and the next run has chunks in memory, whose own calls will append it. */
+  private async appendReady(own?: number): Promise<void> {
     const source: ChunkSource = (index, use) => {
       const record = this.waiting.get(index);
-      return record && "parts" in record ? use(record) : this.workspace.fromSpool(index, use);
+      return record && isInMemory(record) ? use(record) : this.workspace.fromSpool(index, use);
     };
-    try {
-      await this.sections.format(this.next, source, async (piece) => {
-        const making = Promise.resolve(piece);
-        // Its failure is met when its turn comes.
-        making.catch(() => {});
-        ahead.push(making);
-        if (ahead.length > PIECES_AHEAD) await writeOldest();
-      });
-      while (ahead.length > 0) await writeOldest();
-    } finally {
-      for (const left of await Promise.allSettled(ahead)) {
-        if (left.status === "fulfilled") addon().releaseBuffer(left.value);
-      }
+    for (let run = this.nextRun(); run; run = this.nextRun()) {
+      const { end, chunks } = run;
+      if (own !== undefined && !this.waiting.has(own) && chunks.some(isInMemory)) return;
+      const spooled = chunks.filter((record) => !isInMemory(record));
+      await this.destination.append({ first: this.next, end, source, chunks, spooled: spooled.length > 0 });
+      this.next = end;
+      for (const { index } of chunks) this.waiting.delete(index);
+      for (const { index } of spooled) await this.workspace.spool.remove(index);
     }
-
-    const spooled = records.filter((record) => !("parts" in record));
-    // The spool's copies are about to go, so the file's must last.
-    if (spooled.length > 0) await this.file.sync();
-    const chunks = records.map(({ index, totals }): Entry["chunks"][0] => [index, storeTotals(totals)]);
-    await this.journal.append({ section: this.next, end, checksum, chunks });
-    this.next++;
-    this.size = end;
-    for (const { index } of records) this.waiting.delete(index);
-    for (const { index } of spooled) await this.workspace.spool.remove(index);
   }
-}
-
-/** The module of a format that is one file of sections. */
-export function sectionedOutput(sectionsFor: (job: OutputJob) => Promise<Sections>): OutputModule {
-  return fileOutput(async (job) => {
-    const sections = await sectionsFor(job);
-    return (file, workspace) => new InOrder(file, workspace, sections);
-  });
 }

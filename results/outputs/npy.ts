@@ -14,8 +14,8 @@ import { forEachOrderedStrip } from "../ordered.js";
 import { NPY_STRIP_BYTES } from "../output-memory.js";
 import { loadTotals, type StoredTotals, storeTotals } from "../summary.js";
 import { type Filler, type FillerMaker, fileOutput } from "./file-output.js";
-import { InOrder } from "./in-order.js";
 import { Journal } from "./journal.js";
+import { sectionFiller } from "./section-file.js";
 import { oneSection, type Sections } from "./sections.js";
 import type { Workspace } from "./workspace.js";
 
@@ -124,7 +124,7 @@ function pairSections(layout: Layout, pairs: number, type: StoredType): Sections
   return {
     ...oneSection(layout, ["distance"]),
     header: headerOf(type, `${pairs},`),
-    format: (_, source, emit) => withPairDistances(layout, source, type, (cells) => emit(cells.slice())),
+    format: ({ source }, emit) => withPairDistances(layout, source, type, (cells) => emit(cells.slice())),
   };
 }
 
@@ -134,7 +134,7 @@ function orderedSections(layout: Layout, type: StoredType): Sections {
   return {
     ...oneSection(layout, ["distance"]),
     header: headerOf(type, `${layout.shown.sources.length}, ${columns}`),
-    format: (_, source, emit) =>
+    format: ({ source }, emit) =>
       forEachOrderedStrip(layout, { source }, async (block) => {
         for (const row of steps(0, block.rows, height)) {
           const strip = { row, column: 0, rows: Math.min(height, block.rows - row), columns };
@@ -150,7 +150,7 @@ function npyFiller(layout: Layout): FillerMaker {
   const sections = pairs
     ? pairSections(layout, pairs.length / 2, npyType(plan))
     : orderedSections(layout, npyType(plan));
-  return (file, workspace) => new InOrder(file, workspace, sections);
+  return sectionFiller(sections);
 }
 
 export const npyOutput = fileOutput(async ({ layout }) => npyFiller(layout));

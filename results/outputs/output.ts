@@ -13,6 +13,8 @@ export interface OutputJob {
   identity: string;
   read: object | undefined;
   force: boolean;
+  /** How many outputs the job has. */
+  outputs: number;
   /** If a cluster publishes the result: the id under which its agents know the job. */
   run?: string | undefined;
   /** The keys that were in that result when the cluster last checked it, if it has. */
@@ -30,7 +32,8 @@ export interface KnownFile {
 
 /** One file or folder that a job writes. After a failure, any call may be made again. */
 export interface Output {
-  readonly workspace: Workspace;
+  /** Only an output that can be resumed has one. */
+  readonly workspace?: Workspace;
   /** What earlier runs left whole, or the totals if they left the output finished. */
   readonly found: ChunkRecord[] | Totals;
   /** It has no use for the chunks from this one on. */
@@ -47,12 +50,15 @@ export interface Output {
   close(keep: boolean): Promise<void>;
 }
 
+/** Which of a job's tables an output holds, if its format is for tables. */
+export type TableName = "result" | "perSource";
+
 /** What an entry of the table of formats loads. */
 export interface OutputModule {
   /** `known` is what the job's main output remembers of this file. */
   open(path: string, job: OutputJob, known?: KnownFile): Promise<Output>;
-  /** Where the unfinished work for that path is kept. */
-  workspaceOf(path: string): Promise<Store>;
+  /** Where the unfinished work for that path is kept, if it can be resumed. */
+  workspaceOf?(path: string): Promise<Store>;
 }
 
 /** An output that an earlier run of the job has published. Any other job's work in its workspace is left alone. */

@@ -7,7 +7,7 @@ import { usingEach } from "../buffers.js";
 import type { Layout } from "../layout.js";
 import { orderedStripHeight, withOrderedStrip } from "../ordered.js";
 import { TABLE } from "../output-memory.js";
-import { type Column, matricesOf, type Rows, sectionForEachBand, type Table, usingRows } from "./table.js";
+import { type Column, matricesOf, sectionForEachBand, type Table, usingRows } from "./table.js";
 
 export const ENDS: Column[] = [
   { name: "source", type: "vertex" },
@@ -51,14 +51,7 @@ async function forEachStrip(
   }
 }
 
-export interface CellsOptions {
-  /** Whether a source has a row for itself. */
-  own?: boolean;
-  /** Takes all the rows of some sources, and gives those that stand in their place. */
-  arrange?(rows: Rows): Rows | Promise<Rows>;
-}
-
-export function cellsTable(layout: Layout, { own = false, arrange }: CellsOptions = {}): Table {
+export function cellsTable(layout: Layout): Table {
   const matrices = matricesOf(layout.plan);
   const targets = layout.shown.targets.slice(0, layout.shown.targets.length);
   // A closure's row says by being there that its pair is reachable.
@@ -72,12 +65,9 @@ export function cellsTable(layout: Layout, { own = false, arrange }: CellsOption
         const { rows, entries } = blocks[0] as Block;
         const handles = blocks.map(({ handle }) => handle);
         const sources = layout.shown.sources.slice(row, rows);
-        const atOnce = arrange ? Math.max(1, entries) : TABLE.cellsAtOnce;
-        for (const first of steps(0, entries, atOnce)) {
-          const range = { sources, targets, first, count: Math.min(atOnce, entries - first), own };
-          await usingRows(await addon().listCells(handles, range), async (cells) =>
-            usingRows((await arrange?.(cells)) ?? cells, (listed) => emit(listed.slice(0, columns.length))),
-          );
+        for (const first of steps(0, entries, TABLE.cellsAtOnce)) {
+          const range = { sources, targets, first, count: Math.min(TABLE.cellsAtOnce, entries - first), own: false };
+          await usingRows(await addon().listCells(handles, range), (cells) => emit(cells.slice(0, columns.length)));
         }
       }),
   };

@@ -1,12 +1,11 @@
 // A table as CSV.
 import { steps } from "../../common/steps.js";
-import type { VertexIds } from "../../graph/graph.js";
 import { addon } from "../../native/addon.js";
 import { using } from "../buffers.js";
 import { TABLE } from "../output-memory.js";
-import type { Sections } from "../outputs/sections.js";
 import { bytesIn } from "../values.js";
-import { type Column, countRows, sliceRows, type Table } from "./table.js";
+import { type Encoding, emitRun, printedTable, tableFile } from "./output.js";
+import { type Column, countRows, sliceRows } from "./table.js";
 
 /** What native/results/csv.cpp sets aside for a number, with its comma. */
 const NUMBER_ROOM = 49;
@@ -22,7 +21,7 @@ async function headerOf(columns: Column[]): Promise<Uint8Array> {
   return using(handle, async () => using(await addon().formatTable(handle, line), (text) => text.slice()));
 }
 
-export async function csvSections(table: Table, ids: VertexIds): Promise<Sections> {
+export const csv: Encoding = async (table, ids) => {
   const { columns } = table;
   const { handle: labels, longest } = await addon().createLabels(ids.table);
   const lineRoom = columns.reduce((sum, { type }) => sum + (type === "vertex" ? longest + 1 : NUMBER_ROOM), 0);
@@ -31,11 +30,14 @@ export async function csvSections(table: Table, ids: VertexIds): Promise<Section
   return {
     ...table,
     header: await headerOf(columns),
-    format: (section, source, emit) =>
-      table.rows(section, source, async (rows) => {
+    format: (run, emit) =>
+      emitRun(table, run, async (rows) => {
         for (const first of steps(0, countRows(columns, rows), linesInPiece)) {
           await emit(addon().formatTable(labels, sliceRows(columns, rows, first, first + linesInPiece)));
         }
       }),
   };
-}
+};
+
+export const csvFile = tableFile(csv);
+export const printedCsv = printedTable(csv);

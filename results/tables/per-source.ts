@@ -54,6 +54,7 @@ export function perSourceTable(layout: Layout): Table {
       { name: "sum", type: wide ? "int128" : type },
       { name: "eccentricity", type },
     ],
+    rowsOf: ({ index }) => layout.rectangleOf(index).rows / layout.chunksInBand,
     async rows(section, source, emit) {
       const pages = await rowsOfPart(layout, { section, source }, "perSource", TOTALS_BYTES);
       await usingRows(await addon().listTotals(pages, isFloat(cell), decimals, wide), (totals) =>

@@ -1,6 +1,7 @@
 // Whatever a command does on this machine, it does through a coordinator.
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { withCoordinator } from "../../client/remote/coordinator.js";
 import { fetchJob } from "../../client/remote/fetch.js";
@@ -73,6 +74,7 @@ test.each([
   [0, "sssp ../negative.txt --source v3é -o d.csv"],
   [0, "apsp ../whole.gr --method floyd-warshall --page-size 64 --no-through 3,62,63 --paths --compress -o d.zarr"],
   [0, "apsp ../negative.txt --sources v9é,v3é,v9é --no-through v3é,v8é --keep-order -o d.npy"],
+  [0, "apsp ../negative.txt --method sssp --batch-size 32 -o d.parquet --per-source s.parquet"],
   [0, "apsp ../deep.txt --sources 1,2 -o d.csv"],
   [0, "connected ../whole.gr 2 149"],
   [3, "apsp ../cycle.txt -o d.zarr"],
@@ -198,11 +200,14 @@ test("a detached job can be fetched in every format", async () => {
   const graph = graphFile(cluster);
   const id = await leave("apsp", graph, { ...FEW_PAGES.options, paths: true });
   const { distanceSum } = await solve("apsp", graph, { output: path("local.csv") });
-  for (const output of ["fetched.npy", "fetched.csv", "fetched.zarr"]) {
+  for (const output of ["fetched.npy", "fetched.csv", "fetched.csv.gz", "fetched.zarr"]) {
     expect((await fetchTo(id, output)).summary).toMatchObject({ distanceSum });
   }
   expectExactMatrix(cluster, "fetched.npy");
   expect(contents(path("fetched.csv")) === contents(path("local.csv"))).toBe(true);
+  expect(gunzipSync(readFileSync(path("fetched.csv.gz"))).equals(readFileSync(path("local.csv")))).toBe(true);
+  const printed = await cluster.run(["jobs", "fetch", id, "-o", "-"]);
+  expect(printed.stdout === contents(path("local.csv"))).toBe(true);
   await verify(path("fetched.zarr"), graph);
 });
 

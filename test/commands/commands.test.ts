@@ -82,7 +82,7 @@ test("a negative cycle exits 3 and lists its vertices", async () => {
 
 test.each([
   ["apsp missing.txt", /missing\.txt/],
-  ["apsp g.txt -o d.xlsx", /\.zarr, \.npy or \.csv/],
+  ["apsp g.txt -o d.xlsx", /\.zarr, \.npy, \.csv, \.csv\.gz or \.parquet/],
   ["apsp g.txt --paths", /-o/],
   ["apsp g.txt --threads many", /whole number/],
   ["apsp g.txt --device-memory lots", /64MiB/],

@@ -282,7 +282,7 @@ describe(".npy", () => {
 });
 
 it.each([
-  ["apsp", { output: "d.txt" }, /\.zarr, \.npy or \.csv/],
+  ["apsp", { output: "d.txt" }, /\.zarr, \.npy, \.csv, \.csv\.gz or \.parquet, or be -/],
   ["sssp", { output: "d.zarr" }, /must end in \.csv/],
   ["connected", { output: "d.csv" }, /no file/],
   ["apsp", { output: "d.csv", paths: true }, /Zarr/],

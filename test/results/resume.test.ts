@@ -21,7 +21,7 @@ import { randomEdges } from "../support/reference.js";
 import { chunksOf, contentsOf, flipByte, interrupt, jobOf, publish } from "./harness.js";
 
 const edges = randomEdges(1, 100, 400, (unit) => 1 + Math.floor(unit * 9));
-const FORMATS = ["d.zarr", "d.npy", "d.csv"];
+const FORMATS = ["d.zarr", "d.npy", "d.csv", "d.csv.gz"];
 
 const job = await jobOf(100, edges, { perSource: true, batchSize: 20 });
 const chunks = await chunksOf(job);
