@@ -38,9 +38,9 @@ services:
 
   coordinator:
     <<: *minplus
-    command: [coordinator, --listen, "0.0.0.0:7070", --nats, "nats://nats:4222"]
+    command: [coordinator, --listen, "0.0.0.0:7070", --nats, "nats://nats:4222", --dashboard, "0.0.0.0:7080"]
     environment: *settings
-    ports: ["127.0.0.1:7070:7070"]
+    ports: ["127.0.0.1:7070:7070", "127.0.0.1:7080:7080"]
     depends_on: [nats]
 
   agent:

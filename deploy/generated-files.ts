@@ -5,6 +5,7 @@ import { packageRoot } from "../common/package.js";
 import { cluster } from "./grafana/dashboards/cluster.js";
 import { devices } from "./grafana/dashboards/devices.js";
 import { job } from "./grafana/dashboards/job.js";
+import { transfers } from "./grafana/dashboards/transfers.js";
 
 /** The alerts, as the Prometheus operator takes them. */
 function operatorRules(): string {
@@ -20,7 +21,7 @@ function operatorRules(): string {
 /** The text of each generated file, by its path in deploy/. */
 export function generatedFiles(): Map<string, string> {
   const files = new Map([["kubernetes/monitoring/generated/rules.yaml", operatorRules()]]);
-  for (const [name, dashboard] of Object.entries({ cluster, job, devices })) {
+  for (const [name, dashboard] of Object.entries({ cluster, job, devices, transfers })) {
     files.set(`grafana/generated/${name}.json`, `${JSON.stringify(dashboard, null, 2)}\n`);
   }
   return files;

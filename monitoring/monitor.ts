@@ -1,14 +1,13 @@
 // The plain HTTP port that Prometheus and Kubernetes look at.
-import { once } from "node:events";
 import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import type { Logger } from "pino";
 import { collectDefaultMetrics, type Registry } from "prom-client";
-import { messageOf, RunError } from "../common/errors.js";
 import { usableCores, usableMemory } from "../common/machine.js";
 import { version } from "../common/package.js";
-import { type Address, formatAddress } from "../rpc/address.js";
+import type { Address } from "../rpc/address.js";
+import { listen } from "./listen.js";
 import { addMetrics, type MetricRow } from "./metric-table.js";
+import { OBJECT_STORE } from "./object-store-metrics.js";
 
 export interface MonitorOptions {
   address: Address;
@@ -22,13 +21,18 @@ const PROCESS: MetricRow<void>[] = [
   ["minplus_build_info", "Always 1. The label is the version of minplus.", () => [[{ version }, 1]], ["version"]],
   ["minplus_usable_cores", "Cores that the process may use, within its container's limit.", usableCores],
   ["minplus_usable_memory_bytes", "Memory that the process may use, within its container's limit.", usableMemory],
+  [
+    "minplus_event_loop_busy_seconds_total",
+    "Time in which the main thread was not idle.",
+    () => performance.eventLoopUtilization().active / 1000,
+  ],
 ];
 
 function addProcessMetrics(registry: Registry): void {
   collectDefaultMetrics({ register: registry });
   // prom-client names these gauges as counters, which promtool refuses. Each is the sum of another that stays.
   for (const kind of ["handles", "requests", "resources"]) registry.removeSingleMetric(`nodejs_active_${kind}_total`);
-  addMetrics(registry, () => {}, PROCESS);
+  addMetrics(registry, () => {}, [...PROCESS, ...OBJECT_STORE]);
 }
 
 /** Serves /metrics, /healthz and /readyz, and resolves with a function that stops it. */
@@ -50,9 +54,7 @@ export async function serveMonitor({ address, registry, whyNotReady, log }: Moni
       },
     );
   });
-  await once(server.listen(address.port, address.host), "listening").catch((error: unknown) => {
-    throw new RunError(`cannot serve metrics on ${formatAddress(address)}: ${messageOf(error)}`);
-  });
-  log.info({ address: formatAddress({ ...address, port: (server.address() as AddressInfo).port }) }, "serving metrics");
-  return () => server.close().closeAllConnections();
+  const bound = await listen(server, address, "metrics");
+  log.info({ address: bound.address }, "serving metrics");
+  return bound.stop;
 }

@@ -60,6 +60,20 @@ unset PYTHONDONTWRITEBYTECODE
 exec "$usr"/lib/*-gnu/ld-linux-*.so.? --library-path "\${libraries%:}" --argv0 "$0" "$usr/${path}" "$@"
 `;
 
+/** Starts the Chromium that is unpacked beside this script, with the fonts that came with it. */
+const UNPACKED_CHROMIUM = `#!/bin/sh
+home=$(dirname "$0")
+libraries=$(printf '%s:' "$home"/lib/*-gnu "$home"/usr/lib/*-gnu "$home"/usr/lib/*-gnu/pulseaudio)
+export LD_LIBRARY_PATH="\${libraries%:}" FONTCONFIG_FILE="$home/fonts.conf"
+exec "$home/usr/lib/chromium/chromium-headless-shell" "$@"
+`;
+const FONTS = `<fontconfig>
+  <dir prefix="relative">usr/share/fonts</dir>
+  <dir>/usr/share/fonts</dir>
+  <cachedir prefix="xdg">fontconfig</cachedir>
+</fontconfig>
+`;
+
 const cache = fileURLToPath(new URL("../.cache", import.meta.url));
 const folders = [...(process.env.PATH ?? "").split(delimiter), "/usr/sbin", cache];
 
@@ -116,8 +130,22 @@ function findRecent(tool, needs) {
   return join(home, tool);
 }
 
+function findChromium() {
+  const home = join(cache, "browser");
+  const look = () => [home, ...folders].map((folder) => join(folder, "chromium")).find(existsSync);
+  if (look()) return look();
+  const files = unpack([
+    [...WITH_DEPENDENCIES, "--reinstall", "chromium-headless-shell", "chromium-common", "fonts-inter"],
+  ]);
+  writeFileSync(join(files, "chromium"), UNPACKED_CHROMIUM, { mode: 0o755 });
+  writeFileSync(join(files, "fonts.conf"), FONTS);
+  if (!existsSync(home)) renameSync(files, home);
+  return look();
+}
+
 /** @param {string} tool */
 function find(tool) {
+  if (tool === "chromium") return findChromium();
   const [python, recent] = [PYTHONS[tool], RECENT[tool]];
   if (python) return findPython(tool, python);
   return recent ? findRecent(tool, recent) : findProgram(tool, PROGRAMS[tool] ?? []);
@@ -130,7 +158,7 @@ function describe(tool) {
   return recent ? `${recent.packages.join(" and ")}, as recent as Debian 13's` : tool;
 }
 
-const known = Object.keys({ ...PROGRAMS, ...PYTHONS, ...RECENT });
+const known = [...Object.keys({ ...PROGRAMS, ...PYTHONS, ...RECENT }), "chromium"];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : known;
 if (!wanted.every((tool) => known.includes(tool))) {
   console.error(`Usage: find-tool.js [${known.join("|")}]...`);

@@ -6,6 +6,7 @@ import { address, addServerOptions, duration, type ServerFlags, serve } from "..
 
 interface Flags extends ServerFlags {
   listen: Address;
+  dashboard?: Address;
   dataDir: string;
   results?: string;
   retention: number;
@@ -47,6 +48,7 @@ function run(flags: Flags): Promise<never> {
       maxJobs,
       maxRunning,
       maxEnded,
+      dashboard: flags.dashboard,
       planningMemory: flags.planningMemory,
       dataDirectory: flags.dataDir,
       keepDelivered: flags.keepDelivered,
@@ -78,6 +80,7 @@ export function register(program: Command): void {
     )
     .addOption(settable("--replace-state <id>", "go on without the data directory's lost state, which has this id"))
     .addOption(settable("--results <place>", "a folder or an s3:// prefix for the results of --publish"))
+    .addOption(settable("--dashboard <host:port>", "serve a page here that shows jobs and agents").argParser(address()))
     .optionsGroup("Limits:")
     .addOption(
       settable("--retention <time>", "how long an ended job is kept")

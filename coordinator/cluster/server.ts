@@ -14,6 +14,8 @@ import { checkListening, type Security } from "../../rpc/security.js";
 import { WireServer } from "../../rpc/server.js";
 import { CallError } from "../../rpc/status.js";
 import { isRemote } from "../../storage/open.js";
+import { serveDashboard } from "../dashboard/server.js";
+import { StatusCache } from "../dashboard/status-cache.js";
 import { DirectoryState } from "../state/directory-state.js";
 import type { NatsOptions } from "../state/nats-connection.js";
 import { type JobState, LeadLostError } from "../state/state.js";
@@ -36,6 +38,7 @@ export interface CoordinatorOptions extends LeaderSettings {
   nats?: NatsOptions;
   leaseSeconds: number;
   metrics?: Address;
+  dashboard?: Address | undefined;
   security: Security;
   log: Logger;
 }
@@ -50,8 +53,9 @@ async function openState({ nats, leaseSeconds, log }: CoordinatorOptions, data: 
 
 /** Resolves once the coordinator has drained and stopped. */
 export async function runCoordinator(options: CoordinatorOptions, shutdown: Shutdown): Promise<void> {
-  const { log } = options;
-  checkListening(options.listen, options.security);
+  const { log, security, dashboard } = options;
+  checkListening(options.listen, security);
+  if (dashboard) checkListening(dashboard, security);
   addon().setSharedThreads(usableCores());
   if (isRemote(options.dataDirectory) && !options.nats) {
     throw new InputError(
@@ -82,15 +86,18 @@ export async function runCoordinator(options: CoordinatorOptions, shutdown: Shut
     metrics,
     log,
   };
-  const server = new WireServer(options.security, log);
+  const server = new WireServer(security, log);
   for (const serve of [serveBlobs, serveJobs, serveResults, serveAgents, serveInputs]) serve(server, services);
   serveHealth(server, SERVICE_NAMES, () => whyNotReady() === undefined);
 
   let stopMonitor: (() => void) | undefined;
+  let stopDashboard: (() => void) | undefined;
   try {
     log.info({ address: formatAddress(await server.listen(options.listen)) }, "listening");
     const { registry } = metrics;
     if (options.metrics) stopMonitor = await serveMonitor({ address: options.metrics, registry, whyNotReady, log });
+    const statuses = new StatusCache(current, shutdown.begun);
+    if (dashboard) stopDashboard = (await serveDashboard({ address: dashboard, security, statuses, log })).stop;
     while (!shutdown.begun.aborted) {
       const term = await state.lead(shutdown.begun);
       try {
@@ -113,5 +120,6 @@ export async function runCoordinator(options: CoordinatorOptions, shutdown: Shut
     await server.close();
     await state.close();
     stopMonitor?.();
+    stopDashboard?.();
   }
 }

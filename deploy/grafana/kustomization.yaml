@@ -7,4 +7,4 @@ generatorOptions:
   labels: { grafana_dashboard: "1" }
 configMapGenerator:
   - name: minplus-dashboards
-    files: [generated/cluster.json, generated/job.json, generated/devices.json]
+    files: [generated/cluster.json, generated/job.json, generated/devices.json, generated/transfers.json]

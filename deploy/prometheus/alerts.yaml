@@ -79,3 +79,55 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: Finished chunks wait for disk space. Jobs go on once there is some.
+
+      - alert: MinplusObjectStoreFailing
+        expr: sum by (namespace, instance) (increase(minplus_object_store_requests_total{outcome="failed"}[15m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} gave up a request to object storage. Its log or the job's error says why."
+
+      - alert: MinplusObjectStoreRetrying
+        expr: >-
+          sum by (namespace) (rate(minplus_object_store_requests_total{outcome="retried"}[5m]))
+          > 0.05 * sum by (namespace) (rate(minplus_object_store_requests_total{outcome="ok"}[5m]))
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: More than one request to object storage is retried for every 20 that succeed. Check its rate limits.
+
+      - alert: MinplusPageFetchesFailing
+        expr: >-
+          sum by (namespace, instance) (rate(minplus_agent_page_fetch_failures_total[5m]))
+          > 0.05 * sum by (namespace, instance) (rate(minplus_agent_page_fetches_total[5m]))
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $labels.instance }} often fails to fetch pages. Check the network, and its peers' --advertise."
+
+      - alert: MinplusPagesCorrupt
+        expr: increase(minplus_agent_page_fetch_failures_total{cause="corrupt"}[15m]) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: A page reached {{ $labels.instance }} with a wrong checksum. Check the network and the machines' memory.
+
+      - alert: MinplusPagesOverGrpc
+        expr: rate(minplus_agent_page_fetches_total{protocol="grpc"}[5m]) > 0
+        for: 15m
+        labels: { severity: info }
+        annotations:
+          summary: "{{ $labels.instance }} gets pages over the slower gRPC. Upgrade its peers, or let HTTP/1.1 through."
+
+      - alert: MinplusCoordinatorSaturated
+        expr: rate(minplus_event_loop_busy_seconds_total[5m]) > 0.9 and minplus_leader == 1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: The leader's main thread is over 90% busy, so devices wait for it. Use larger pages or batches.
+
+      # With few tasks, the quotient is mostly the cost of being idle.
+      - alert: MinplusTasksCostly
+        expr: rate(process_cpu_seconds_total[5m]) / (rate(minplus_tasks_completed_total[5m]) > 50) > 0.005
+        for: 15m
+        labels: { severity: info }
+        annotations:
+          summary: A task costs the leader over 5 ms. If chunks pass through it, use --publish or give agents --data-dir.

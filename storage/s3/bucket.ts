@@ -5,6 +5,7 @@ import { MinplusError } from "../../common/errors.js";
 import { formatAddress } from "./address.js";
 import { makeClient, type S3Settings } from "./client.js";
 import { explain, type Failure, failureOf, mayPass, suggestsMistake } from "./failure.js";
+import { traffic } from "./traffic.js";
 
 const FIRST_BACKOFF_MS = 50;
 const MAX_BACKOFF_MS = 20_000;
@@ -41,11 +42,16 @@ export class Bucket {
    * A MinplusError passes through, and any other failure becomes one.
    */
   async send<T>(purpose: Purpose, request: (client: S3Client, failed: number) => Promise<T>): Promise<T> {
+    const counts = traffic.requests[purpose.verb];
     for (let failed = 0; ; failed++) {
       const { client, settings } = this;
+      const began = process.uptime();
       try {
-        const response = await request(client, failed);
+        const response = await request(client, failed).finally(() => {
+          counts.seconds += process.uptime() - began;
+        });
         this.answered = true;
+        counts.outcomes.ok++;
         return response;
       } catch (error) {
         if (error instanceof MinplusError) throw error;
@@ -59,7 +65,9 @@ export class Bucket {
   /** Waits before the next attempt, or throws if there is to be none. */
   async backOff({ verb, key }: Purpose, failure: Failure, attempts: number): Promise<void> {
     const mistaken = !this.answered && suggestsMistake(failure) && attempts >= ATTEMPTS_IF_MISTAKEN;
-    if (mistaken || !mayPass(failure) || attempts >= this.settings.maxAttempts) {
+    const givesUp = mistaken || !mayPass(failure) || attempts >= this.settings.maxAttempts;
+    traffic.requests[verb].outcomes[givesUp ? "failed" : "retried"]++;
+    if (givesUp) {
       const message = await this.withoutSecrets(failure);
       const action = `${verb} ${this.locate(key)}`;
       throw explain({ ...failure, message }, { action, bucket: this.locate(""), server: this.server, attempts });

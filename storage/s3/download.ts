@@ -5,6 +5,7 @@ import { RunError } from "../../common/errors.js";
 import type { ObjectFacts, ObjectStream, ReadOptions } from "../store.js";
 import type { Bucket } from "./bucket.js";
 import { failureOf } from "./failure.js";
+import { traffic } from "./traffic.js";
 
 const PIECE_BYTES = 1 << 20;
 
@@ -70,6 +71,7 @@ async function* receive(bucket: Bucket, key: string, span: Span, begun?: Readabl
     try {
       for await (const piece of body as AsyncIterable<Buffer>) {
         position += piece.length;
+        traffic.bytes.read += piece.length;
         failed = 0;
         yield piece;
       }

@@ -16,6 +16,7 @@ import { InputError } from "../../common/errors.js";
 import type { Bucket } from "./bucket.js";
 import { describe } from "./download.js";
 import { failureOf } from "./failure.js";
+import { traffic } from "./traffic.js";
 
 /** S3 takes at most 10,000 parts, of 5 MiB to 5 GiB. Doubling this after each 1,000 reaches 8 TB. */
 const FIRST_PART_BYTES = 8 << 20;
@@ -81,7 +82,7 @@ class Upload {
 
   whole(Body: Uint8Array): Promise<boolean> {
     const input = { ...this.object, ...this.condition, Body, Metadata: { [WRITER]: this.id } };
-    return this.commit((client) => client.send(new PutObjectCommand(input)));
+    return this.commit((client) => counted(Body, client.send(new PutObjectCommand(input))));
   }
 
   async inParts(parts: Iterable<SendPart> | AsyncIterable<SendPart>): Promise<boolean> {
@@ -137,6 +138,12 @@ class Upload {
   }
 }
 
+async function counted<Response>(body: Uint8Array, request: Promise<Response>): Promise<Response> {
+  const response = await request;
+  traffic.bytes.written += body.length;
+  return response;
+}
+
 export async function upload(bucket: Bucket, key: string, data: FileData, ifAbsent: boolean): Promise<boolean> {
   if (key === "") throw new InputError(`${bucket.locate(key)} names a bucket, and no object in it. Add a key.`);
   const writing = new Upload(bucket, key, ifAbsent);
@@ -147,7 +154,7 @@ export async function upload(bucket: Bucket, key: string, data: FileData, ifAbse
     const first: Uint8Array = (await parts.next()).value;
     if (first.length < FIRST_PART_BYTES) return await writing.whole(first);
     const sender = (Body: Uint8Array): SendPart => {
-      return (client, address) => client.send(new UploadPartCommand({ ...address, Body }));
+      return (client, address) => counted(Body, client.send(new UploadPartCommand({ ...address, Body })));
     };
     const senders = async function* () {
       yield sender(first);

@@ -163,3 +163,64 @@ tests:
         exp_samples:
           - { labels: '{alertname="MinplusDataDiskLow"}', value: 1 }
           - { labels: '{alertname="MinplusDiskFull"}', value: 1 }
+
+  - name: object storage throttles a little, then a lot, and at last a request is given up
+    interval: 1m
+    input_series:
+      - *coordinator
+      - *leader
+      - { series: 'minplus_object_store_requests_total{instance="g", outcome="ok"}', values: 0+100x70 }
+      - { series: 'minplus_object_store_requests_total{instance="g", outcome="retried"}', values: 0+1x19 20+10x20 220x30 }
+      - { series: 'minplus_object_store_requests_total{instance="g", outcome="failed"}', values: 0x44 1x20 }
+    promql_expr_test:
+      - { expr: *firing, eval_time: 19m, exp_samples: [] }
+      - expr: *firing
+        eval_time: 39m
+        exp_samples:
+          - { labels: '{alertname="MinplusObjectStoreRetrying"}', value: 1 }
+      - expr: *firing
+        eval_time: 48m
+        exp_samples:
+          - { labels: '{alertname="MinplusObjectStoreFailing", instance="g"}', value: 1 }
+      - { expr: *firing, eval_time: 61m, exp_samples: [] }
+
+  - name: one agent's fetches time out, another falls back to gRPC, and gets one corrupt page
+    interval: 1m
+    input_series:
+      - *coordinator
+      - *leader
+      - { series: 'minplus_agent_page_fetches_total{instance="g", protocol="http"}', values: 0+100x60 }
+      - { series: 'minplus_agent_page_fetch_failures_total{instance="g", cause="timeout"}', values: 0+1x19 20+10x20 }
+      - { series: 'minplus_agent_page_fetches_total{instance="h", protocol="grpc"}', values: 0x19 0+100x40 }
+      - { series: 'minplus_agent_page_fetch_failures_total{instance="h", cause="corrupt"}', values: 0x49 1x10 }
+    promql_expr_test:
+      - { expr: *firing, eval_time: 25m, exp_samples: [] }
+      - expr: *firing
+        eval_time: 39m
+        exp_samples:
+          - { labels: '{alertname="MinplusPageFetchesFailing", instance="g"}', value: 1 }
+          - { labels: '{alertname="MinplusPagesOverGrpc", instance="h"}', value: 1 }
+      - expr: *firing
+        eval_time: 52m
+        exp_samples:
+          - { labels: '{alertname="MinplusPagesCorrupt", instance="h"}', value: 1 }
+          - { labels: '{alertname="MinplusPagesOverGrpc", instance="h"}', value: 1 }
+
+  - name: a leader has few tasks, then many cheap ones, and then costly ones, while an agent is busy all along
+    interval: 1m
+    input_series:
+      - *coordinator
+      - { series: 'minplus_leader{instance="a"}', values: 1x70 }
+      - { series: 'minplus_tasks_completed_total{instance="a"}', values: 0+6x19 120+60000x19 1200120+6000x30 }
+      - { series: 'process_cpu_seconds_total{instance="a"}', values: 0+1x19 20+12x19 260+57x30 }
+      - { series: 'minplus_event_loop_busy_seconds_total{instance="a"}', values: 0+1x19 20+12x19 260+57x30 }
+      - { series: 'process_cpu_seconds_total{instance="g"}', values: 0+240x70 }
+      - { series: 'minplus_event_loop_busy_seconds_total{instance="g"}', values: 0+59x70 }
+    promql_expr_test:
+      - { expr: *firing, eval_time: 19m, exp_samples: [] }
+      - { expr: *firing, eval_time: 39m, exp_samples: [] }
+      - expr: *firing
+        eval_time: 62m
+        exp_samples:
+          - { labels: '{alertname="MinplusCoordinatorSaturated", instance="a"}', value: 1 }
+          - { labels: '{alertname="MinplusTasksCostly", instance="a"}', value: 1 }

@@ -118,6 +118,7 @@ describe.each(OVERLAYS)("in the %s overlay", (overlay) => {
         .map(({ metadata }) => metadata.name)
         .sort(),
     );
+    expect(admitted("coordinator", "dashboard")).toEqual([]);
     expect(admitted("agent", "pages")).toEqual(["agent"]);
     for (const { metadata, spec } of ofKind(rendered.monitoring, "PodMonitor")) {
       expect(admitted(metadata.name, spec.podMetricsEndpoints[0].port)).toEqual(["monitoring"]);
@@ -152,6 +153,8 @@ describe.each(OVERLAYS)("in the %s overlay", (overlay) => {
     const tls = ["--tls-ca", join(cluster.folder, "agent-0", "tls", "ca.crt"), "--tls-server-name", "localhost"];
     const { address } = await leader.waitFor("listening");
     expect((await minplus(["jobs", "list", "--coordinator", address, ...tls])).stderr).toMatch(/token/);
+    const dashboard = `https://${leader.podAddress}:${portOf(templateOf(objects, "coordinator"), "dashboard")}/`;
+    expect((await leader.waitFor("serving the dashboard")).url).toBe(dashboard);
     if (overlay === "ha") {
       leader.signal("SIGTERM");
       await until(() => agents.every((agent) => agent.logged("connected").length > 1));

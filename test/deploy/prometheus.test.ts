@@ -1,4 +1,4 @@
-// The services of the Compose file as processes, with a second agent that has an emulated GPU.
+// The services of the Compose file as processes, with a second agent that has an emulated GPU, and a bucket for results.
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -7,7 +7,9 @@ import { stringify } from "yaml";
 import { packageRoot } from "../../common/package.js";
 import { apsp, BATCHES, expectExact, PAGES } from "../cluster/support/jobs.js";
 import { Cluster, until } from "../cluster/support/processes.js";
+import { ask } from "../dashboard/support.js";
 import { minplusJson } from "../support/command.js";
+import { lastingBucket } from "../support/s3.js";
 import { tool } from "../support/tool.js";
 import { Network, syncsEveryWrite, untilAnswers } from "./support/containers.js";
 import { copyDeploy, DEPLOY, dashboards, readYaml } from "./support/files.js";
@@ -16,6 +18,7 @@ const cluster = new Cluster();
 const network = new Network(cluster);
 const running = {};
 let access: string[];
+let inBucket: Record<string, string>;
 
 function startService(deploy, compose, host) {
   const { command, environment, volumes, secrets = [], build } = compose.services[host];
@@ -27,10 +30,12 @@ function startService(deploy, compose, host) {
   }
   for (const name of secrets) mounts[`/run/secrets/${name}`] = join(deploy, compose.secrets[name].file);
   const [program, ...args] = host === "nats" ? command : [build ? "minplus" : host, ...command];
-  running[host] = network.start({ host, program, args, env: environment, mounts });
+  running[host] = network.start({ host, program, args, env: environment, unmoved: build && inBucket, mounts });
 }
 
 beforeAll(async () => {
+  const bucket = await lastingBucket();
+  inBucket = { ...bucket.env, MINPLUS_RESULTS: bucket.url };
   const deploy = copyDeploy(cluster.folder);
   const compose = readYaml(deploy, "compose.yaml");
   const { agent } = compose.services;
@@ -72,6 +77,15 @@ const ofAgents = async (name) => (await running.agent.metric(name)) + (await run
 const pagesOf = () =>
   Promise.all(["coordinator", "agent", "gpu"].map(async (host) => (await running[host].http("/metrics")).text));
 
+test("the published port serves the dashboard, with TLS and the token", async () => {
+  const { url } = await running.coordinator.waitFor("serving the dashboard");
+  expect(readYaml(DEPLOY, "compose.yaml").services.coordinator.ports).toContain(`127.0.0.1:7080:${new URL(url).port}`);
+  const [, token, , ca] = access;
+  const options = { ca: readFileSync(ca), servername: "localhost", auth: `:${readFileSync(token, "utf8").trim()}` };
+  const { agents } = JSON.parse((await ask(`${url}status`, options)).text);
+  expect(agents.flatMap(({ devices }) => devices.map(({ kind }) => kind))).toContain("emulated GPU");
+});
+
 test("the counters add up to the work of a job, and its own series end with it", async () => {
   const run = (method, output) =>
     expectExact(cluster, cluster.start([...apsp(cluster, method, output), "--device", "cpu", ...access]), output);
@@ -92,7 +106,7 @@ test("the counters add up to the work of a job, and its own series end with it",
 });
 
 /** What only a fault, a backlog or a shortage of memory would raise, or what a scrape sees only by chance. */
-const MAY_BE_ZERO = /failed|revoked|duplicated|lost|spilled|checkpoint|state="queued"|in_flight/;
+const MAY_BE_ZERO = /fail|relayed|revoked|duplicated|lost|spilled|checkpoint|state="queued"|in_flight|input_received/;
 
 test("every query of every dashboard has data while jobs run", async () => {
   await until(async () => (await prometheus("query", { query: "up == 1" })).result.length === 3);
@@ -104,7 +118,7 @@ test("every query of every dashboard has data while jobs run", async () => {
   // Each has far more tasks than it needs to outlast a few scrapes.
   const jobs = await Promise.all([
     submit("2500", ...PAGES.flags),
-    submit("10000", "--method", "sssp", "--batch-size", "1"),
+    submit("10000", "--method", "sssp", "--batch-size", "1", "--publish", "published.zarr"),
   ]);
 
   const fill = (text) =>
@@ -129,13 +143,13 @@ test("every query of every dashboard has data while jobs run", async () => {
   );
 
   const offered = {};
-  for (const { type, name, query } of dashboards().flatMap(({ templating }) => templating.list)) {
+  for (const { type, label: title, query } of dashboards().flatMap(({ templating }) => templating.list)) {
     if (type !== "query") continue;
     const [, series, label] = /^label_values\((.*), (\w+)\)$/.exec(query);
-    offered[name] = await prometheus(`label/${label}/values`, { "match[]": fill(series), start: began });
+    offered[title] = await prometheus(`label/${label}/values`, { "match[]": fill(series), start: began });
   }
-  expect(offered.job_id).toEqual(expect.arrayContaining(jobs));
-  expect(offered.instance).toHaveLength(2);
+  expect(offered.Job).toEqual(expect.arrayContaining(jobs));
+  expect([offered.Agent.length, offered.Server.length]).toEqual([2, 3]);
 
   for (const input of await pagesOf()) {
     const { status, stdout, stderr } = spawnSync(tool("promtool"), ["check", "metrics"], { input, encoding: "utf8" });

@@ -5,6 +5,7 @@ import { InputError, isDiskFull, RunError } from "../../common/errors.js";
 import { openStore } from "../../storage/open.js";
 import { Bucket } from "../../storage/s3/bucket.js";
 import { readSettings } from "../../storage/s3/client.js";
+import { traffic } from "../../storage/s3/traffic.js";
 import { copy, partBytes } from "../../storage/s3/upload.js";
 import { readText } from "../../storage/store.js";
 import { S3_SECRETS, testBucket } from "../support/s3.js";
@@ -24,6 +25,22 @@ async function relayed(settings: Record<string, string> = {}) {
   };
   return { ...bucket, direct: bucket.store, store: await openStore(bucket.url), unfinishedUploads };
 }
+
+test("the metrics count each attempt by how it ended, and the bytes that arrived", async () => {
+  const { store, relay } = await relayed();
+  const counts = () => {
+    const { requests, bytes } = traffic;
+    return [...Object.values(requests.write.outcomes), requests.read.outcomes.ok, bytes.written, bytes.read];
+  };
+  const [before, seconds] = [counts(), traffic.requests.write.seconds];
+  relay.fail(any, SLOW_DOWN, 2);
+  await store.write("a", randomBytes(1000));
+  await store.read("a", { range: { offset: 0, length: 300 } });
+  relay.fail(any, ACCESS_DENIED);
+  await expect(store.write("b", "refused")).rejects.toThrow(/denied/);
+  expect(counts().map((count, place) => count - before[place])).toEqual([1, 2, 1, 1, 1000, 300]);
+  expect(traffic.requests.write.seconds).toBeGreaterThan(seconds);
+});
 
 test.each<Fault>([SLOW_DOWN, INTERNAL_ERROR, "cut-request", "lose-response", "cut-response"])(
   "every kind of request is tried again after %j",

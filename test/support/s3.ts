@@ -52,13 +52,19 @@ export interface TestBucket {
   anotherRelay(): Promise<{ env: Record<string, string>; relay: S3Relay }>;
 }
 
-/** Makes an empty bucket. Until the test ends, `env` is set in this process, and so in each that it starts. */
-export async function testBucket(): Promise<TestBucket> {
+/** Makes an empty bucket that outlasts a test. `env` reaches it without a relay. */
+export async function lastingBucket() {
   server ??= startServer();
   const endpoint = await server;
   const name = `test-${randomUUID().slice(0, 8)}`;
   const made = await fetch(`${endpoint}/${name}`, { method: "PUT" });
   if (!made.ok) throw new Error(await made.text());
+  return { url: `s3://${name}`, endpoint, env: settings(endpoint) };
+}
+
+/** Makes an empty bucket. Until the test ends, `env` is set in this process, and so in each that it starts. */
+export async function testBucket(): Promise<TestBucket> {
+  const { url, endpoint } = await lastingBucket();
   const anotherRelay = async () => {
     const relay = await S3Relay.start(endpoint);
     onTestFinished(() => relay.close());
@@ -67,7 +73,6 @@ export async function testBucket(): Promise<TestBucket> {
   onTestFinished(() => void vi.unstubAllEnvs());
   for (const variable of Object.keys(process.env)) if (variable.startsWith("AWS_")) vi.stubEnv(variable, undefined);
   for (const [variable, value] of Object.entries(settings(endpoint))) vi.stubEnv(variable, value);
-  const url = `s3://${name}`;
   const store = await openStore(url);
   const { relay, env } = await anotherRelay();
   vi.stubEnv("AWS_ENDPOINT_URL", relay.url);

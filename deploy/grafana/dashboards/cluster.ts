@@ -3,6 +3,9 @@ import { chart, dashboard, figure, phaseChart, scope } from "./parts.js";
 
 const { now, rate } = scope();
 
+/** Only a leader that has work has this series, so a quotient by it leaves the other servers out. */
+const tasks = `(${rate("minplus_tasks_completed_total")} > 0)`;
+
 const toJob = new DashboardLinkBuilder("This job").url(
   // biome-ignore lint/suspicious/noTemplateCurlyInString: Grafana fills these in.
   "/d/minplus-job?var-job_id=${__field.labels.job_id}&${datasource:queryparam}&${__url_time_range}",
@@ -58,6 +61,23 @@ export const cluster = dashboard(
       checkpoints: `sum(${rate("minplus_agent_checkpoint_bytes_total")})`,
       "spilled pages": `sum(${rate("minplus_agent_page_spilled_bytes_total", 'to="disk"')})`,
     }),
+    chart("What does a task cost the coordinator?", "All its processor time, over the tasks that finish.", "s", {
+      "{{instance}}": `${rate("process_cpu_seconds_total")} / ${tasks}`,
+    }),
+    chart("How many messages does a task take?", "Short tasks share messages, and take far less than one.", "short", {
+      "{{direction}}": `${rate("minplus_session_messages_total")} / ignoring (direction) group_left () ${tasks}`,
+    }),
+    chart("How many tasks finish?", "Tasks a second. Larger pages or batches make fewer.", "ops", {
+      tasks: `sum(${rate("minplus_tasks_completed_total")})`,
+    }),
+    chart(
+      "Can the coordinator keep up?",
+      "Its main thread's busy time. Near 100%, devices wait for it.",
+      "percentunit",
+      {
+        "{{instance}}": `${rate("minplus_event_loop_busy_seconds_total")} and ${now("minplus_leader")} == 1`,
+      },
+    ).max(1),
     chart("Who has led?", "1 while a coordinator leads. Jobs pause at each change.", "short", {
       "{{instance}}": now("minplus_leader"),
     }),

@@ -44,6 +44,8 @@ spec:
             - configMapRef: { name: minplus-storage }
           env:
             - { name: MINPLUS_LISTEN, value: "0.0.0.0:7070" }
+            # No network policy admits callers to it. kubectl port-forward needs none.
+            - { name: MINPLUS_DASHBOARD, value: "0.0.0.0:7080" }
             - { name: MINPLUS_DRAIN, value: 60s }
             # Planning holds a graph a few times over, so raise this and the memory limit together.
             - { name: MINPLUS_MAX_UPLOAD, value: 1GiB }
@@ -52,6 +54,7 @@ spec:
             - { name: MINPLUS_TLS_KEY, value: /etc/minplus/tls/tls.key }
           ports:
             - { name: grpc, containerPort: 7070 }
+            - { name: dashboard, containerPort: 7080 }
             - { name: metrics, containerPort: 9090 }
           resources:
             requests: { cpu: 500m, memory: 2Gi, ephemeral-storage: 2Gi }

@@ -36,12 +36,12 @@ export class Network {
       .replace(/(?<=^|[="])\/[\w./-]+/g, movePath);
   }
 
-  /** `program` is minplus, or a tool of the tests. */
-  start({ host, program, args, env = {}, mounts }) {
+  /** `program` is minplus, or a tool of the tests. The variables in `unmoved` name things outside the network. */
+  start({ host, program, args, env = {}, unmoved = {}, mounts }) {
     const move = (text) => this.move(text, host, mounts);
     const moved = Object.fromEntries(Object.entries(env).map(([name, value]) => [name, move(value)]));
     if (program === "minplus")
-      return this.cluster.adopt(new Server(args.map(move), { ...moved, TMPDIR: move("/tmp") }));
+      return this.cluster.adopt(new Server(args.map(move), { ...moved, ...unmoved, TMPDIR: move("/tmp") }));
     const child = spawn(tool(program), args.map(move), { env: moved });
     const output = { stderr: "" };
     child.stderr.on("data", (text) => {
