@@ -85,7 +85,7 @@ function widenWindows(http2: Http2Server): void {
 
 export class WireServer {
   private readonly server: Server;
-  private readonly security: Security;
+  readonly security: Security;
   private readonly log: Logger;
 
   constructor(security: Security, log: Logger) {

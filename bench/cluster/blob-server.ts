@@ -1,21 +1,24 @@
 // Serves blobs of sevens, up to the size in its argument, as an agent serves its peers.
 import { openLog } from "../../common/log.js";
-import { expectTransfers } from "../../native/transfer-memory.js";
+import { usableCores } from "../../common/machine.js";
+import { addon } from "../../native/addon.js";
+import { blobPage } from "../../node-agent/cluster/inputs/blob-pages.js";
 import { HeldBlob } from "../../node-agent/cluster/inputs/held-blob.js";
-import { PEER_TIMEOUT_MS, servePeerBlobs } from "../../node-agent/cluster/inputs/peer-blobs.js";
+import { Peers } from "../../node-agent/cluster/peers.js";
+import type { ServePage } from "../../node-agent/host.js";
 import { formatAddress } from "../../rpc/address.js";
-import type { Blob } from "../../rpc/job-schemas.js";
+import { type BlobPage, blobPageOf } from "../../rpc/blob-pages.js";
 import { WireServer } from "../../rpc/server.js";
 
-expectTransfers();
 const log = openLog("blob-server", "info");
 const security = { insecure: false };
 const server = new WireServer(security, log);
-const bytes = Buffer.alloc(Number(process.argv[2]), 7);
-const find = (blob: Blob) => {
-  const held = new HeldBlob(blob);
-  held.fill(bytes.subarray(0, blob.size));
-  return held;
+const bytes = addon().allocateArray(Number(process.argv[2])).fill(7);
+const serve: ServePage = (request) => {
+  const page = blobPageOf(request) as BlobPage;
+  const held = new HeldBlob(page.blob);
+  held.fill(bytes.subarray(0, page.blob.size));
+  return blobPage(held, page);
 };
-servePeerBlobs(server, find, { security, timeoutMs: PEER_TIMEOUT_MS }, () => {});
+new Peers({ security, cores: usableCores(), serve, log }).serveOn(server);
 log.info({ address: formatAddress(await server.listen({ host: "127.0.0.1", port: 0 })) }, "listening");

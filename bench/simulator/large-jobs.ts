@@ -10,6 +10,7 @@ import type { Plan, Question, Tuning } from "../../job/job.js";
 import { addon } from "../../native/addon.js";
 import type { GraphHandle } from "../../native/surface/core.js";
 import { PLANNING_PROCESS } from "../../node-agent/cluster/inputs/agent-planner.js";
+import { HeldBlob } from "../../node-agent/cluster/inputs/held-blob.js";
 import { serveChild } from "../../node-agent/cluster/inputs/process-blobs.js";
 import { assignKernels } from "../../planner/assignment.js";
 import type { BatchRequest } from "../../planner/batch-request.js";
@@ -43,16 +44,18 @@ const graphBytes = (vertices: number) => 4 * vertices + 8 * DEGREE * vertices;
 
 /** The time in which the process that plans gets the graph from its agent and checks it, and in which an agent loads it. */
 async function loadingSeconds(csr: GraphHandle): Promise<Record<"handOver" | "load", number>> {
-  const held = new Map<string, Uint8Array>();
+  const held = new Map<string, HeldBlob>();
   const put = async (bytes: Uint8Array) => {
     const blob = await blobOf(bytes);
-    held.set(blob.sha256, bytes);
+    const memory = new HeldBlob(blob);
+    await memory.append(bytes);
+    held.set(blob.sha256, memory);
     return blob;
   };
   let began: number | undefined;
   const get = async ({ sha256 }: Blob) => {
     began ??= performance.now();
-    return held.get(sha256) as Uint8Array;
+    return (held.get(sha256) as HeldBlob).view();
   };
   const timed = (work: () => Promise<unknown>) =>
     fastest(async () => {
@@ -94,11 +97,11 @@ function startOf(
   vertices: number,
   times: Record<"planning" | "load", number>,
 ) {
-  const oneHop = graphBytes(vertices) / Math.min(spread.peerRate, hardware.linkRate);
+  const hopAt = (rate: number) => graphBytes(vertices) / Math.min(rate, hardware.linkRate);
   const levels = Math.log2(hardware.agents) * (spread.hopSeconds + 2 * hardware.latencySeconds);
   return {
-    planningSeconds: oneHop + times.planning,
-    distributionSeconds: Math.max(0, READERS * oneHop + levels - times.planning) + times.load,
+    planningSeconds: hopAt(spread.coordinatorRate) + times.planning,
+    distributionSeconds: Math.max(0, READERS * hopAt(spread.peerRate) + levels - times.planning) + times.load,
   };
 }
 

@@ -92,10 +92,11 @@ async function preparing(servers: Servers, folder: string): Promise<Figure[]> {
 }
 
 async function hop(): Promise<Figure[]> {
-  const { peerRate, hopSeconds } = await (await import("../cluster/spread.js")).measureSpread();
+  const { coordinatorRate, peerRate, hopSeconds } = await (await import("../cluster/spread.js")).measureSpread();
   return [
+    { label: "a graph, from the coordinator", value: Math.round(coordinatorRate / 1e6), unit: "MB/s" },
     { label: "from agent to agent", value: Math.round(peerRate / 1e6), unit: "MB/s" },
-    { label: "a connection and one piece", value: hopSeconds, unit: "s" },
+    { label: "a level of the tree", value: hopSeconds, unit: "s" },
   ];
 }
 

@@ -55,6 +55,7 @@ async function costs(): Promise<Figure[]> {
     rate("one core publishes cells", 1 / writing.writeSecondsPerByte),
     rate("the store takes one agent's chunks", writing.writeRate),
     micro("a published chunk, for the coordinator", writing.checkSeconds),
+    rate("a graph, from the coordinator to an agent", (await spreadCosts()).coordinatorRate),
     rate("a graph, from one agent to the next", (await spreadCosts()).peerRate),
   ];
 }

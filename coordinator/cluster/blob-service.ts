@@ -6,6 +6,7 @@ import { fromPieces, header, toPieces } from "../../rpc/pieces.js";
 import type { WireServer } from "../../rpc/server.js";
 import { BlobService } from "../../rpc/services.js";
 import { CallError, validated } from "../../rpc/status.js";
+import { serveBlobPages } from "./blob-page-service.js";
 import { tooLarge } from "./job-request.js";
 import type { Services } from "./leadership.js";
 
@@ -15,7 +16,9 @@ const someBlobs = z.object({ blobs: z.array(blobSchema).max(100) });
 /** Uploads that no job has claimed, those in flight included, may take this many times the limit of one job. */
 const UNCLAIMED_JOBS = 4;
 
-export function serveBlobs(server: WireServer, { leading, data, intake, settings, metrics }: Services): void {
+export function serveBlobs(server: WireServer, services: Services): void {
+  const { leading, data, intake, settings, metrics } = services;
+  serveBlobPages(server, services);
   const { maxUpload } = settings;
   /** An upper bound, which a sweep makes exact whenever it is reached. */
   let unclaimed = Infinity;

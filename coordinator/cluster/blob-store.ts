@@ -66,6 +66,13 @@ export class BlobStore {
     }
   };
 
+  /** Resolves with whether the blob has that many bytes from `offset` on. They are not checked. */
+  async readInto(bytes: Uint8Array, { sha256 }: Blob, offset: number): Promise<boolean> {
+    const range = { offset, length: bytes.length };
+    const read = await this.store.read(sha256, { range, allocate: (size) => bytes.subarray(0, size) });
+    return read?.length === bytes.length;
+  }
+
   /** The reader checks the hash too. This check is for the next upload's sake. */
   async *stream(blob: Blob): AsyncGenerator<Uint8Array> {
     const hash = createHash("sha256");

@@ -1,21 +1,37 @@
 // Graphs to and from typed arrays.
 #include "kernels/graph.hpp"
-#include "native/binding/binding.hpp"
+#include "native/results/binding.hpp"
 
 namespace minplus::binding {
 namespace {
 
+// A typed array on lent bytes is shared, and any other is copied.
+template <class T>
+Array<T> toSharedArray(Napi::Value value, const char* what) {
+  const std::span<T> values = toSpan<T>(value, what);
+  const auto array = value.As<Napi::TypedArray>();
+  if (values.empty() || array.ByteOffset() != 0 || !isLent(values.data())) return toArray<T>(value, what);
+  const Napi::Value view = Napi::Uint8Array::New(value.Env(), values.size_bytes(), array.ArrayBuffer(), 0);
+  const auto bytes = std::make_shared<results::Bytes>(toLentBytes(view, what));
+  return {std::shared_ptr<void>(bytes, bytes->data()), values.size()};
+}
+
+Napi::Value allocateArray(Call call) {
+  return lend(call.Env(), results::Bytes::snug(static_cast<size_t>(toInteger(call[0], "bytes", 0, 0x1p32))));
+}
+
 Weights toWeights(Napi::Value value) {
   if (value.IsNull()) return UnitWeights{};
-  if (isArrayOf<int32_t>(value)) return toArray<int32_t>(value, "weights");
-  if (isArrayOf<int64_t>(value)) return toArray<int64_t>(value, "weights");
-  return toArray<double>(value, "weights");
+  if (isArrayOf<int32_t>(value)) return toSharedArray<int32_t>(value, "weights");
+  if (isArrayOf<int64_t>(value)) return toSharedArray<int64_t>(value, "weights");
+  return toSharedArray<double>(value, "weights");
 }
 
 Napi::Value createGraph(Call call) {
   const GraphPtr graph = readObject(call[0], "arrays", [](Fields& arrays) {
-    return std::make_shared<Graph>(arrays.get("offsets", toArray<uint32_t>), arrays.get("targets", toArray<uint32_t>),
-                                   toWeights(arrays["weights"]), arrays.flag("directed"));
+    return std::make_shared<Graph>(arrays.get("offsets", toSharedArray<uint32_t>),
+                                   arrays.get("targets", toSharedArray<uint32_t>), toWeights(arrays["weights"]),
+                                   arrays.flag("directed"));
   });
   return runAsync(call, Pool::shared(), [graph]() -> Reply {
     graph->validate();
@@ -61,6 +77,7 @@ Napi::Value withoutWeights(Call call) {
       call.Env(), std::make_shared<Graph>(graph->offsets, graph->targets, UnitWeights{}, graph->directed));
 }
 
+const Export kAllocateArray("allocateArray", allocateArray);
 const Export kCreateGraph("createGraph", createGraph);
 const Export kGraphArrays("graphArrays", graphArrays);
 const Export kDescribeGraph("describeGraph", describeGraph);

@@ -52,7 +52,9 @@ export interface CoreSurface {
    */
   limitMemory(bytes: number): boolean;
 
-  /** Copies and validates the arrays. */
+  /** Lent bytes, as those of `allocateBuffer` are, but zeroed, of up to 4 GiB, and never kept for reuse. */
+  allocateArray(bytes: number): Uint8Array;
+  /** Validates the arrays. It copies them, except for those on lent bytes, which nobody may change afterwards. */
   createGraph(arrays: CsrArrays): Promise<GraphHandle>;
   /** Copies the arrays out. */
   graphArrays(graph: GraphHandle): CsrArrays;

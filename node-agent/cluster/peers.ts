@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import { messageOf } from "../../common/errors.js";
 import { steps } from "../../common/steps.js";
 import type { PageRequest } from "../../job/messages.js";
-import { dialledPart } from "../../rpc/address.js";
+import { type Address, dialledPart } from "../../rpc/address.js";
 import { checkDialling, type Security } from "../../rpc/security.js";
 import type { WireServer } from "../../rpc/server.js";
 import type { Destination, ServePage } from "../host.js";
@@ -87,6 +87,11 @@ export class Peers {
     });
   }
 
+  /** One try, which counts in no statistics. It is for the pages of a blob. */
+  fetchOverHttp(address: string, order: Omit<FetchOrder, "ticket" | "peer">, into: Uint8Array, signal: AbortSignal) {
+    return this.fetchStripes({ ...order, peer: this.dial(address) }, into, signal);
+  }
+
   /** Connections of HTTP close by themselves once they are idle. */
   forget(address: string): void {
     this.grpc.forget(address);
@@ -101,6 +106,13 @@ export class Peers {
   close(): Promise<void> {
     this.forgetAll();
     return this.threads.close();
+  }
+
+  private dial(address: string): Address {
+    const peer = dialledPart(address);
+    if (!this.allowed.has(address)) checkDialling(peer, this.options.security);
+    this.allowed.add(address);
+    return peer;
   }
 
   /**
@@ -126,9 +138,7 @@ export class Peers {
 
   private async fetch(address: string, request: PageRequest, into: Destination, signal: AbortSignal): Promise<number> {
     const { timeoutSeconds, counts } = this;
-    const peer = dialledPart(address);
-    if (!this.allowed.has(address)) checkDialling(peer, this.options.security);
-    this.allowed.add(address);
+    const peer = this.dial(address);
     const attempt = async (protocol: "http" | "grpc", transfer: (progress: Progress) => Promise<number>) => {
       signal.throwIfAborted();
       const progress = new Progress();

@@ -10,6 +10,7 @@ import { usableCores, usableMemory } from "../../common/machine.js";
 import { serveMonitor } from "../../monitoring/monitor.js";
 import { openResultsPlace } from "../../results/results-place.js";
 import { type Address, formatAddress, isLoopback, isWildcard } from "../../rpc/address.js";
+import { blobPageOf } from "../../rpc/blob-pages.js";
 import { serveHealth } from "../../rpc/health.js";
 import { Leader } from "../../rpc/leader.js";
 import { checkDialling, checkListening, type Security } from "../../rpc/security.js";
@@ -100,11 +101,13 @@ export async function runAgent(options: ClusterAgentOptions, shutdown: Shutdown)
   const server = new WireServer(security, log);
   let agent: Agent | undefined;
   const serve: ServePage = async (request) => {
+    const ofBlob = blobPageOf(request);
+    if (ofBlob) return inputs.blobs.servePage(ofBlob);
     if (!agent) throw new CallError(status.UNAVAILABLE, "the agent is starting.");
     return agent.servePage(request);
   };
   const peers = new Peers({ security, cores: options.devices.threads ?? usableCores(), serve, log });
-  const inputs = new JobInputs(leader, security, log);
+  const inputs: JobInputs = new JobInputs(leader, { security, transport: peers }, log);
   inputs.blobs.serve(server);
   const host = new ClusterHost(leader, peers, inputs, dataDirectory, results, log);
   let connected = false;

@@ -4,6 +4,7 @@ import { fork } from "node:child_process";
 import { on } from "node:events";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import type { Duplex } from "node:stream";
 import { status } from "@grpc/grpc-js";
 import type { Logger } from "pino";
 import { packageRoot } from "../../common/package.js";
@@ -30,8 +31,11 @@ export interface OwnProcess {
   /** What the operator can do if the budget is too small. */
   advice: string;
   /** Deals with each message of the child that is not its answer. */
-  onRequest?: (request: unknown, link: ProcessLink) => Promise<void>;
+  onRequest?: (request: unknown, link: ProcessLink, pipe: Duplex) => Promise<void>;
 }
+
+/** The child's end of a pipe for large data, which a message would copy several times. */
+export const PIPE_DESCRIPTOR = 4;
 
 interface Start extends Pick<OwnProcess, "budget" | "threads"> {
   order: GraphOrder;
@@ -60,10 +64,12 @@ export function inOwnProcess(
     const child = fork(join(packageRoot, "dist", entry), args, {
       execArgv: [],
       serialization: "advanced",
-      stdio: ["ignore", "ignore", "inherit", "ipc"],
+      stdio: ["ignore", "ignore", "inherit", "ipc", "pipe"],
       // A terminal's Ctrl-C is for the server, which drains.
       detached: true,
     });
+    // A child that has gone is reported when it exits.
+    const pipe = (child.stdio[PIPE_DESCRIPTOR] as Duplex).on("error", () => {});
     const stop = () => child.kill("SIGKILL");
     let answer: Ending | undefined;
     const outOfMemory = (cause: string) => new CallError(status.RESOURCE_EXHAUSTED, `${cause} ${advice}`);
@@ -71,6 +77,7 @@ export function inOwnProcess(
     child.on("error", reject);
     child.once("exit", (code, cause) => {
       signal.removeEventListener("abort", stop);
+      pipe.destroy();
       const died = `the process that held the graph ended (${cause ?? code}), most likely out of memory.`;
       if (!answer) reject(signal.aborted ? signal.reason : outOfMemory(died));
       else if (answer === "out of memory") reject(outOfMemory("planning the graph ran out of memory."));
@@ -82,12 +89,13 @@ export function inOwnProcess(
       for await (const message of link.messages) {
         answer = (message as { answer?: Ending }).answer;
         if (answer) return;
-        await onRequest?.(message, link);
+        await onRequest?.(message, link, pipe);
       }
     };
     converse(linkTo(child))
       .catch((error: unknown) => {
-        answer = { fault: faultOf(error) };
+        // The pipe breaks when the child dies, and its death is the cause to report.
+        if (!pipe.destroyed && !pipe.readableEnded) answer = { fault: faultOf(error) };
       })
       .finally(stop);
   });

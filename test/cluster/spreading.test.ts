@@ -1,4 +1,4 @@
-// Blobs from agent to agent, with every part in this process and real gRPC between them.
+// Blobs from agent to agent, with every part in this process and real gRPC and HTTP between them.
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:net";
@@ -6,13 +6,17 @@ import { status } from "@grpc/grpc-js";
 import { pino } from "pino";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { aborted } from "../../common/async.js";
+import { serveBlobPages } from "../../coordinator/cluster/blob-page-service.js";
+import { BlobStore } from "../../coordinator/cluster/blob-store.js";
 import { serveInputs } from "../../coordinator/cluster/input-service.js";
 import { SideCalls } from "../../coordinator/cluster/side-calls.js";
 import { Tracker } from "../../coordinator/cluster/tracker.js";
 import { addon } from "../../native/addon.js";
 import { BlobCache } from "../../node-agent/cluster/inputs/blob-cache.js";
 import { GraphCache } from "../../node-agent/cluster/inputs/graph-cache.js";
+import { Peers } from "../../node-agent/cluster/peers.js";
 import { formatAddress } from "../../rpc/address.js";
+import { BLOB_PAGE_BYTES, blobPageOf } from "../../rpc/blob-pages.js";
 import { serveHealth } from "../../rpc/health.js";
 import { Leader } from "../../rpc/leader.js";
 import { packCsr } from "../../rpc/packing.js";
@@ -37,6 +41,12 @@ const BLOB = blobFor(BYTES);
 /** Only a test of stalls gives a peer up for its silence. */
 const NEVER_MS = 600_000;
 
+function lent(bytes) {
+  const copy = addon().allocateArray(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
 async function listening(serve, security = PLAIN) {
   const server = new WireServer(security, log);
   serve(server);
@@ -46,12 +56,15 @@ async function listening(serve, security = PLAIN) {
 }
 
 /** A coordinator's tracker and downloads. A download stops after its first piece until `flowing` has resolved. */
-async function swarm({ tracked = true, security = PLAIN } = {}) {
+async function swarm({ tracked = true, security = PLAIN, pages = true } = {}) {
   const ended = new AbortController();
   const parts = { tracker: new Tracker(), sideCalls: new SideCalls(ended.signal) };
   const have = vi.spyOn(parts.tracker, "have");
   const state = { ...parts, sent: 0, flowing: undefined, stored: new Map([[BLOB.sha256, BYTES]]) };
+  const store = new FolderStore(scratchFolder());
+  const inPages = { data: { blobs: new BlobStore(store, log) }, metrics: { transferred: vi.fn() }, log };
   const address = await listening((server) => {
+    if (pages) serveBlobPages(server, inPages);
     serveHealth(server, [], () => true);
     if (tracked) serveInputs(server, { leading: () => parts });
     server.serverStream(BlobService.DownloadBlob, async function* ({ blob }) {
@@ -62,15 +75,22 @@ async function swarm({ tracked = true, security = PLAIN } = {}) {
       }
     });
   }, security);
-  const agent = async (timeoutMs = NEVER_MS, serving = security) => {
+  const agent = async (timeoutMs = NEVER_MS, serving = security, servesPages = true) => {
     const leader = new Leader({ addresses: [address], security, timeoutSeconds: Infinity });
-    const cache = new BlobCache(leader, { security, timeoutMs }, log);
-    const own = `${formatAddress(await listening((server) => cache.serve(server), serving))}/agent`;
+    const servePage = vi.fn((request) => cache.servePage(blobPageOf(request)));
+    const transport = new Peers({ security, cores: 1, serve: servePage, log });
+    const cache = new BlobCache(leader, { security, timeoutMs, transport }, log);
+    const serve = (server) => {
+      cache.serve(server);
+      if (servesPages) transport.serveOn(server);
+    };
+    const own = `${formatAddress(await listening(serve, serving))}/agent`;
+    onTestFinished(() => transport.close());
     cache.tracker.attend(own, ended.signal).catch(() => {});
     onTestFinished(() => leader.close());
     const scope = cache.open();
-    const getsIt = async () => expect(BYTES.equals(await scope.get(BLOB))).toBe(true);
-    return { cache, scope, getsIt, address: own, received: cache.bytes.received };
+    const getsIt = async (bytes = BYTES, blob = BLOB) => expect(bytes.equals(await scope.get(blob))).toBe(true);
+    return { cache, scope, getsIt, servePage, address: own, received: cache.bytes.received };
   };
   /** A peer that claims to have the blob. */
   const claim = (address) => parts.tracker.have(parts.tracker.join(`${formatAddress(address)}/faulty`), BLOB.sha256);
@@ -82,7 +102,16 @@ async function swarm({ tracked = true, security = PLAIN } = {}) {
     parts.tracker.want(peer, { sha256: BLOB.sha256, ticket: "", blame: false });
   };
   onTestFinished(() => ended.abort());
-  return Object.assign(state, { agent, claim, faulty, occupy, holders: () => have.mock.calls.length });
+  return Object.assign(state, {
+    address,
+    store,
+    inPages,
+    agent,
+    claim,
+    faulty,
+    occupy,
+    holders: () => have.mock.calls.length,
+  });
 }
 
 function gate() {
@@ -135,7 +164,7 @@ describe("an agent gets the right bytes elsewhere when its source", () => {
       throw new CallError(status.UNAVAILABLE, "gone");
     });
     const [holder, agent] = await Promise.all([cluster.agent(), cluster.agent()]);
-    holder.scope.add(BLOB, BYTES);
+    holder.scope.add(BLOB, lent(BYTES));
     await until(() => cluster.holders() === 2);
     await agent.getsIt();
     expect([cluster.sent, agent.received.peer]).toEqual([0, BLOB.size]);
@@ -222,7 +251,7 @@ test("an agent that sees the data directory reads it there, unless it is damaged
   }
 });
 
-test("a graph is served from the addon's copy, to callers with the token, until it is dropped", async () => {
+test("a graph is served from its own memory, to callers with the token, until it is dropped", async () => {
   const cluster = await swarm();
   const arrays = addon().graphArrays(
     await nativeGraph(
@@ -258,7 +287,7 @@ test("over mutual TLS, agents read from each other, and not from one with a stra
   const [member, stranger] = [certified(folder, "member"), certified(folder, "stranger")];
   const cluster = await swarm({ security: loadSecurity({ ...member, mutualTls: true }) });
   const impostor = await cluster.agent(NEVER_MS, loadSecurity(stranger));
-  impostor.scope.add(BLOB, BYTES);
+  impostor.scope.add(BLOB, lent(BYTES));
   await until(() => cluster.holders() === 1);
   const [first, second] = await Promise.all([cluster.agent(), cluster.agent()]);
   await first.getsIt();
@@ -270,6 +299,71 @@ test("over mutual TLS, agents read from each other, and not from one with a stra
   expect(await ask({})).toBe("ok");
   expect(await ask({ token: "wrong" })).toMatchObject({ status: status.UNAUTHENTICATED });
   expect(await ask({ tlsCert: undefined, tlsKey: undefined })).toMatchObject({ status: status.UNAVAILABLE });
+});
+
+describe("a large blob", () => {
+  const LARGE = randomBytes(2 * BLOB_PAGE_BYTES + 5);
+  const blob = blobFor(LARGE);
+  const getsLarge = (agent) => agent.getsIt(LARGE, blob);
+  async function swarmWith(stored, options = {}) {
+    const cluster = await swarm(options);
+    cluster.stored.set(blob.sha256, LARGE);
+    await cluster.store.write(blob.sha256, stored);
+    return cluster;
+  }
+
+  test.each([false, true])("travels as pages, from the coordinator and on down the tree (TLS: %s)", async (tls) => {
+    const security = tls ? loadSecurity({ ...certified(scratchFolder(), "member"), mutualTls: true }) : PLAIN;
+    const cluster = await swarmWith(LARGE, { security });
+    const { blobs } = cluster.inPages.data;
+    const [readInto, { open, opened }] = [blobs.readInto.bind(blobs), gate()];
+    blobs.readInto = async (bytes, blob, offset) => {
+      if (offset > 0) await opened;
+      return readInto(bytes, blob, offset);
+    };
+    const agents = await Promise.all([cluster.agent(), cluster.agent()]);
+    const arrivals = Promise.all(agents.map(getsLarge));
+    await until(() => agents.every(({ received }) => received.peer + received.coordinator === BLOB_PAGE_BYTES));
+    open();
+    await arrivals;
+    expect(cluster.sent).toBe(0);
+    expect(cluster.inPages.metrics.transferred.mock.calls.map(([, bytes]) => bytes)).toEqual([2 ** 23, 2 ** 23, 5]);
+    expect(agents.flatMap(({ servePage }) => servePage.mock.calls.map(([{ page }]) => page))).toEqual([0, 1, 2]);
+  });
+
+  test("goes over gRPC from a coordinator and an agent that serve no pages", async () => {
+    const cluster = await swarmWith(LARGE, { pages: false });
+    const [older, agent] = await Promise.all([cluster.agent(NEVER_MS, PLAIN, false), cluster.agent()]);
+    await getsLarge(older);
+    await getsLarge(agent);
+    expect([cluster.sent, agent.received.peer]).toEqual([blob.size, blob.size]);
+  });
+
+  test("that comes with the wrong hash is read again, by the agent below too", async () => {
+    const cluster = await swarmWith(Buffer.alloc(blob.size));
+    const [root, reader] = await Promise.all([cluster.agent(), cluster.agent()]);
+    const { blobs } = cluster.inPages.data;
+    const readInto = blobs.readInto.bind(blobs);
+    blobs.readInto = async (bytes, blob, offset) => {
+      if (offset > 0) await until(() => reader.received.peer > 0);
+      return readInto(bytes, blob, offset);
+    };
+    const first = getsLarge(root);
+    await until(() => root.received.coordinator > 0);
+    await Promise.all([first, getsLarge(reader)]);
+    expect([cluster.sent, reader.received.coordinator]).toEqual([blob.size, 0]);
+  });
+
+  test("is given only to callers with the token, and only within its size", async () => {
+    const cluster = await swarmWith(LARGE);
+    const ask = async (page, token) => {
+      const url = `http://${formatAddress(cluster.address)}/v1/blobs/${blob.sha256}-${blob.size}-/pages/${page}?version=0`;
+      const answer = await fetch(url, { headers: { authorization: `Bearer ${token}` } });
+      await answer.arrayBuffer();
+      return answer.status;
+    };
+    expect([await ask(2, "wrong"), await ask(2, PLAIN.token), await ask(3, PLAIN.token)]).toEqual([401, 200, 400]);
+  });
 });
 
 describe("the tracker", () => {

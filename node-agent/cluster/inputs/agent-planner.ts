@@ -84,6 +84,9 @@ export class AgentPlanner {
     });
     try {
       this.latest.release();
+      // The arrays travel side by side, while the process starts.
+      const { csr, edges, weights } = order.request.graph;
+      for (const blob of blobsOf([csr, edges, weights])) scope.hold(blob);
       const budget = agentPlanningMemory(inputBytes(order.request));
       const advice = `The agent had ${formatBytes(budget)} to spare. Give the agent more memory.`;
       const report = await inOwnProcess(

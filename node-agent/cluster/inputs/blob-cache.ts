@@ -6,7 +6,10 @@ import { status } from "@grpc/grpc-js";
 import type { Logger } from "pino";
 import { abortable } from "../../../common/async.js";
 import { messageOf } from "../../../common/errors.js";
+import type { PageData } from "../../../job/messages.js";
+import { BLOB_PAGE_BYTES, type BlobPage } from "../../../rpc/blob-pages.js";
 import { damagedInput } from "../../../rpc/blobs.js";
+import type { BlobSource } from "../../../rpc/inputs.js";
 import type { Blob } from "../../../rpc/job-schemas.js";
 import type { Leader } from "../../../rpc/leader.js";
 import type { GetBlob } from "../../../rpc/packing.js";
@@ -16,18 +19,19 @@ import { BlobService } from "../../../rpc/services.js";
 import { hasStatus } from "../../../rpc/status.js";
 import { BLOBS_PREFIX } from "../../../storage/data-layout.js";
 import type { Store } from "../../../storage/store.js";
-import { HeldBlob, type ReadInto } from "./held-blob.js";
-import { type PeerOptions, readFromPeer, servePeerBlobs } from "./peer-blobs.js";
+import { blobPage, readPages } from "./blob-pages.js";
+import { HeldBlob } from "./held-blob.js";
+import { type PeerOptions, readFromPeer, servePeerBlobs, wrongHash } from "./peer-blobs.js";
 import { TrackerLink } from "./tracker-link.js";
 
 /** One user's blobs, which the agent holds until `close`. */
 export interface BlobScope {
-  /** Other users get the same bytes, so nobody may change them. */
+  /** The bytes are lent, and the caller may release them. Other users get the same memory, so nobody may change it. */
   get: GetBlob;
-  /** Holds bytes that were made here. */
+  /** Starts to fetch the blob. A failure is left for `get` to meet. */
+  hold(blob: Blob): void;
+  /** Takes over lent bytes that were made here. */
   add(blob: Blob, bytes: Uint8Array): void;
-  /** Says where this user now keeps a blob that it got, so that the cache need not keep it too. */
-  moved(blob: Blob, read: ReadInto): void;
   close(): void;
 }
 
@@ -65,6 +69,12 @@ export class BlobCache {
     });
   }
 
+  async servePage(page: BlobPage): Promise<PageData> {
+    const data = await blobPage(this.entries.get(keyOf(page.blob))?.held, page);
+    this.bytes.served += page.length;
+    return data;
+  }
+
   has(blob: Blob): boolean {
     return this.entries.has(keyOf(blob));
   }
@@ -76,7 +86,7 @@ export class BlobCache {
       closing.signal.throwIfAborted();
       const entry = this.entries.get(keyOf(blob)) ?? this.add(blob, bytes);
       used.set(keyOf(blob), entry.held);
-      entry.held.use(used);
+      entry.held.users.add(used);
       return entry;
     };
     return {
@@ -84,10 +94,10 @@ export class BlobCache {
         const { held, arrived } = use(blob);
         await abortable(arrived, closing.signal);
         closing.signal.throwIfAborted();
-        return held.bytes;
+        return held.view();
       },
+      hold: (blob) => void use(blob),
       add: (blob, bytes) => void use(blob, bytes),
-      moved: (blob, read) => used.get(keyOf(blob))?.use(used, read),
       close: () => {
         closing.abort();
         for (const held of used.values()) held.leave(used);
@@ -116,9 +126,7 @@ export class BlobCache {
       held.dropped.throwIfAborted();
       if (!source) await this.download(held);
       else {
-        await readFromPeer(held, source, this.peers, (bytes) => {
-          this.bytes.received.peer += bytes;
-        }).catch((error: unknown) => {
+        await this.readFromPeer(held, source).catch((error: unknown) => {
           held.dropped.throwIfAborted();
           blame = !hasStatus(error, status.NOT_FOUND);
           const facts = { blob: held.blob.sha256, peer: source.address, cause: messageOf(error) };
@@ -128,6 +136,28 @@ export class BlobCache {
     }
     held.dropped.throwIfAborted();
     this.tracker.have(held.blob);
+  }
+
+  /** Resolves with false if the blob came with the wrong hash. After any other failure, it is just not whole yet. */
+  private async tryPages(held: HeldBlob, source: BlobSource, from: "peer" | "coordinator"): Promise<boolean> {
+    if (held.blob.size <= BLOB_PAGE_BYTES) return true;
+    return readPages(held, source, this.peers, this.counting(from)).catch((error: unknown) => {
+      held.dropped.throwIfAborted();
+      const facts = { blob: held.blob.sha256, peer: source.address, cause: messageOf(error) };
+      this.log.info(facts, "reading an input over gRPC, which is slower");
+      return true;
+    });
+  }
+
+  private async readFromPeer(held: HeldBlob, source: BlobSource): Promise<void> {
+    if (!(await this.tryPages(held, source, "peer"))) throw wrongHash();
+    if (!held.whole) await readFromPeer(held, source, this.peers, this.counting("peer"));
+  }
+
+  private counting(from: keyof InputBytes["received"]): (bytes: number) => void {
+    return (bytes) => {
+      this.bytes.received[from] += bytes;
+    };
   }
 
   private async readFromStore(held: HeldBlob, store: Store): Promise<void> {
@@ -147,6 +177,10 @@ export class BlobCache {
   private download(held: HeldBlob): Promise<void> {
     const { blob, dropped } = held;
     return this.leader.call(async (channel) => {
+      // What a peer has sent may be wrong, and the coordinator must not be blamed for it.
+      held.restart();
+      await this.tryPages(held, { address: `${channel.address}/coordinator`, ticket: "" }, "coordinator");
+      if (held.whole) return;
       held.restart();
       const messages = channel.read(BlobService.DownloadBlob, { blob }, dropped);
       try {
@@ -162,7 +196,7 @@ export class BlobCache {
     for await (const data of source) {
       held.dropped.throwIfAborted();
       this.bytes.received[from] += data.length;
-      if (!held.append(data)) return;
+      if (!(await held.append(data))) return;
     }
   }
 }

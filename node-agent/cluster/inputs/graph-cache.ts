@@ -1,6 +1,6 @@
 import { addon } from "../../../native/addon.js";
 import type { GraphHandle } from "../../../native/surface/core.js";
-import type { GraphMessage } from "../../../rpc/job-schemas.js";
+import { type Blob, blobsOf, type GraphMessage } from "../../../rpc/job-schemas.js";
 import { unpackCsr } from "../../../rpc/packing.js";
 import type { BlobCache, BlobScope } from "./blob-cache.js";
 
@@ -10,17 +10,20 @@ interface Entry {
   users: number;
 }
 
-/** The addon copies the arrays, so peers are then served from its copy, and the agent holds the graph only once. */
+/** The graph is made of the blobs' own memory, so the agent holds it once for its kernels and its peers. */
 async function load(blobs: BlobScope, message: GraphMessage): Promise<GraphHandle> {
-  const graph = await unpackCsr(blobs.get, addon(), message);
-  let position = 0;
-  for (const blob of [message.csr?.offsets, message.csr?.targets, message.weights?.values]) {
-    if (!blob) continue;
-    const start = position;
-    position += blob.size;
-    blobs.moved(blob, (offset, into) => addon().csrBytes(graph, start + offset, into));
+  const views: Uint8Array[] = [];
+  const get = async (blob: Blob) => {
+    const view = await blobs.get(blob);
+    views.push(view);
+    return view;
+  };
+  for (const blob of blobsOf([message.csr, message.weights])) blobs.hold(blob);
+  try {
+    return await unpackCsr(get, addon(), message);
+  } finally {
+    for (const view of views) addon().releaseBuffer(view);
   }
-  return graph;
 }
 
 /** Graphs by their content. Jobs share one, and the one that was used last stays for the next job. */

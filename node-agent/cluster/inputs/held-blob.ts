@@ -1,11 +1,12 @@
 // One blob on an agent, from its first byte until its last user leaves. Peers may read it while it arrives.
-import { createHash, randomBytes } from "node:crypto";
+//
+// Its memory is lent by the addon, so that threads can send and hash it, and a graph can be made of it, without a copy.
+import { randomBytes } from "node:crypto";
 import { Condition } from "../../../common/synchronization.js";
+import { addon } from "../../../native/addon.js";
 import type { Blob } from "../../../rpc/job-schemas.js";
 import { PIECE_BYTES } from "../../../rpc/pieces.js";
-
-/** Fills `into` with a blob's bytes from `offset` on. */
-export type ReadInto = (offset: number, into: Uint8Array) => void;
+import { type RunningHash, runningHash } from "./running-hash.js";
 
 const newTicket = () => randomBytes(8).toString("hex");
 
@@ -19,38 +20,46 @@ export class HeldBlob {
   ticket = newTicket();
   /** Notified whenever any of the above changes, and when the blob is dropped. */
   readonly changes = new Condition();
+  readonly users = new Set<object>();
   private readonly dropping = new AbortController();
   readonly dropped: AbortSignal = this.dropping.signal;
-  private hash = createHash("sha256");
+  private hash: RunningHash | undefined;
   private memory: Uint8Array | undefined;
-  /** A user that has the same bytes in a place of its own says how to read them there. */
-  private readonly users = new Map<object, ReadInto | undefined>();
 
   constructor(readonly blob: Blob) {}
 
-  /** All of it, in a buffer of its own. */
-  get bytes(): Uint8Array {
-    this.memory ??= this.whole ? this.copy(0, this.blob.size) : Buffer.allocUnsafeSlow(this.blob.size);
-    return this.memory;
+  /** Some of its bytes, or all. They outlast the blob, until the caller releases them or they are collected. */
+  view(offset = 0, length = this.blob.size): Uint8Array {
+    this.dropped.throwIfAborted();
+    if (!this.memory || length === 0) return new Uint8Array(0);
+    return addon().takeSharedBuffer(addon().shareBuffer(this.memory.subarray(offset, offset + length)));
   }
 
-  /** Returns false, and starts again, if the bytes go past the blob's end or complete it with the wrong hash. */
-  append(data: Uint8Array): boolean {
+  /**
+   * Resolves with false, and starts again, if the bytes go past the blob's end or complete it with the wrong hash. It
+   * takes one call at a time.
+   */
+  async append(data: Uint8Array): Promise<boolean> {
+    this.dropped.throwIfAborted();
     const { size, sha256 } = this.blob;
     const end = this.received + data.length;
-    this.hash.update(data);
-    if (end > size || (end === size && this.hash.digest("hex") !== sha256)) {
+    if (end <= size) {
+      this.memory ??= addon().allocateArray(size);
+      this.hash ??= runningHash(this.memory);
+      this.memory.set(data, this.received);
+      this.hash.add(this.received, end);
+    }
+    if (end > size || (end === size && (await this.hash?.digest()) !== sha256)) {
       this.restart();
       return false;
     }
-    this.bytes.set(data, this.received);
     this.received = end;
     this.whole = end === size;
     this.changes.notify();
     return true;
   }
 
-  /** Takes bytes that are known to have the blob's hash. */
+  /** Takes over lent bytes that are known to have the blob's hash. */
   fill(bytes: Uint8Array): void {
     this.memory = bytes;
     this.received = bytes.length;
@@ -60,7 +69,8 @@ export class HeldBlob {
   restart(): void {
     if (this.received > 0) this.restarts++;
     this.received = 0;
-    this.hash = createHash("sha256");
+    this.hash?.abandon();
+    this.hash = undefined;
     this.changes.notify();
   }
 
@@ -70,39 +80,26 @@ export class HeldBlob {
     this.changes.notify();
   }
 
-  /** As much from `offset` on as has arrived and fits one message. */
-  piece(offset: number): Uint8Array {
-    const end = Math.min(this.received, offset + PIECE_BYTES);
-    return this.memory?.subarray(offset, end) ?? this.copy(offset, end - offset);
+  /** Whether a peer with that ticket may read it now. */
+  isOpenTo(ticket: string): boolean {
+    return !this.dropped.aborted && (this.whole || this.ticket === ticket);
   }
 
-  /** Once every user has a place of its own, the blob's memory is freed. */
-  use(user: object, read?: ReadInto): void {
-    // The other users may leave, and take their places with them.
-    if (!read && this.whole) this.memory = this.bytes;
-    this.users.set(user, read);
-    this.freeIfSpare();
+  /** As much from `offset` on as has arrived and fits one message. */
+  piece(offset: number): Uint8Array {
+    return this.memory?.subarray(offset, Math.min(this.received, offset + PIECE_BYTES)) ?? new Uint8Array(0);
   }
 
   leave(user: object): void {
     this.users.delete(user);
-    this.freeIfSpare();
     if (this.users.size === 0) this.drop();
   }
 
   drop(): void {
     this.dropping.abort();
+    this.hash?.abandon();
+    if (this.memory) addon().releaseBuffer(this.memory);
+    this.memory = undefined;
     this.changes.notify();
-  }
-
-  private freeIfSpare(): void {
-    if ([...this.users.values()].every(Boolean)) this.memory = undefined;
-  }
-
-  private copy(offset: number, length: number): Uint8Array {
-    this.dropped.throwIfAborted();
-    const into = Buffer.allocUnsafeSlow(length);
-    [...this.users.values()].find(Boolean)?.(offset, into);
-    return into;
   }
 }

@@ -9,12 +9,11 @@ import type { JobInput } from "../../../job/job.js";
 import { type Blob, blobsOf, type PlannedJob } from "../../../rpc/job-schemas.js";
 import type { Leader } from "../../../rpc/leader.js";
 import { unpackBesideGraph } from "../../../rpc/packing.js";
-import type { Security } from "../../../rpc/security.js";
 import { hasStatus } from "../../../rpc/status.js";
 import { AgentPlanner, type Offer } from "./agent-planner.js";
 import { BlobCache } from "./blob-cache.js";
 import { GraphCache } from "./graph-cache.js";
-import { PEER_TIMEOUT_MS } from "./peer-blobs.js";
+import { PEER_TIMEOUT_MS, type PeerOptions } from "./peer-blobs.js";
 import { Reserve } from "./reserve.js";
 
 /** The most of its spare memory that an agent fills for a job that may not come. */
@@ -28,10 +27,10 @@ export class JobInputs {
 
   constructor(
     leader: Leader,
-    security: Security,
+    peers: Omit<PeerOptions, "timeoutMs">,
     private readonly log: Logger,
   ) {
-    this.blobs = new BlobCache(leader, { security, timeoutMs: PEER_TIMEOUT_MS }, log);
+    this.blobs = new BlobCache(leader, { ...peers, timeoutMs: PEER_TIMEOUT_MS }, log);
     this.graphs = new GraphCache(this.blobs);
     this.reserves = {
       planned: new Reserve(this.blobs),

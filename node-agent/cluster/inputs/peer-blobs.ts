@@ -1,4 +1,4 @@
-// Blobs between agents: the service that passes one on as it arrives, and the call that reads one.
+// Blobs between agents over gRPC: the service that passes one on as it arrives, and the call that reads one.
 import { status } from "@grpc/grpc-js";
 import { dialledPart } from "../../../rpc/address.js";
 import { Channel } from "../../../rpc/channel.js";
@@ -8,6 +8,7 @@ import type { Security } from "../../../rpc/security.js";
 import type { WireServer } from "../../../rpc/server.js";
 import { PeerBlobService } from "../../../rpc/services.js";
 import { CallError, validated } from "../../../rpc/status.js";
+import type { Peers } from "../peers.js";
 import type { HeldBlob } from "./held-blob.js";
 
 /**
@@ -15,13 +16,19 @@ import type { HeldBlob } from "./held-blob.js";
  * stalls, only its own readers give it up, and theirs wait on.
  */
 export const PEER_TIMEOUT_MS = 5000;
-const MIN_PROGRESS_BYTES = 1 << 20;
+export const MIN_PROGRESS_BYTES = 1 << 20;
 const NOTICES_PER_TIMEOUT = 5;
 
 export interface PeerOptions {
   security: Security;
   timeoutMs: number;
+  transport: Pick<Peers, "fetchOverHttp">;
 }
+
+export const lacksBlob = ({ sha256 }: Blob) =>
+  new CallError(status.NOT_FOUND, `this agent does not have the blob ${sha256}.`);
+export const stalled = () => new CallError(status.DEADLINE_EXCEEDED, "the agent has stalled, or its link is too slow.");
+export const wrongHash = () => new CallError(status.DATA_LOSS, "the bytes do not have the blob's hash.");
 
 export function servePeerBlobs(
   server: WireServer,
@@ -36,9 +43,7 @@ export function servePeerBlobs(
     let restarts = held?.restarts;
     let lastNotice = performance.now();
     while (offset < blob.size) {
-      if (!held || held.dropped.aborted || !(held.whole || held.ticket === ticket)) {
-        throw new CallError(status.NOT_FOUND, `this agent does not have the blob ${blob.sha256}.`);
-      }
+      if (!held?.isOpenTo(ticket)) throw lacksBlob(blob);
       if (held.restarts !== restarts) {
         [restarts, offset] = [held.restarts, 0];
         yield { restart: true };
@@ -70,7 +75,7 @@ export async function readFromPeer(
   let [quietTicks, progress] = [0, 0];
   const watch = setInterval(() => {
     if (++quietTicks <= NOTICES_PER_TIMEOUT) return;
-    stop.abort(new CallError(status.DEADLINE_EXCEEDED, "the agent has stalled, or its link is too slow."));
+    stop.abort(stalled());
   }, timeoutMs / NOTICES_PER_TIMEOUT);
   try {
     const request = { blob: held.blob, offset: held.received, ticket };
@@ -81,7 +86,7 @@ export async function readFromPeer(
       if (waiting || progress >= MIN_PROGRESS_BYTES) [quietTicks, progress] = [0, 0];
       if (!data) continue;
       onReceived(data.length);
-      if (!held.append(data)) throw new CallError(status.DATA_LOSS, "the bytes do not have the blob's hash.");
+      if (!(await held.append(data))) throw wrongHash();
       if (held.whole) return;
     }
     throw new CallError(status.ABORTED, "the data ended early.");

@@ -14,7 +14,7 @@ export class Reserve {
   /** A blob that cannot be had is left for the job to fetch. */
   hold(blobs: Blob[]): void {
     const scope = this.cache.open();
-    for (const blob of blobs) scope.get(blob).catch(() => {});
+    for (const blob of blobs) scope.hold(blob);
     this.release();
     this.held = { scope, blobs };
   }

@@ -5,6 +5,7 @@
 // The answer is 102 for as long as the page is not ready, and then 200 with the page's version in a header. Its body is
 // the cells, followed by their CRC-32C. Any other status has its reason as text. A large page is cut into stripes, which
 // travel on a connection each. That request gives the first, and `&stripe=S` each of the others.
+// Large blobs travel in the same way: see rpc/blob-pages.ts.
 //
 // The files of this folder:
 //
@@ -16,17 +17,14 @@
 //   watchdog.ts    ends a fetch from a peer that is silent or too slow
 import type { PageRequest } from "../../../job/messages.js";
 import { crc32c } from "../../../results/checksum.js";
+import { BLOB_NAME, blobPageOf } from "../../../rpc/blob-pages.js";
 
-/** Is on every final answer. One without it comes from something else, such as a proxy. */
-export const PROTOCOL_HEADER = "minplus-pages";
-export const VERSION_HEADER = "minplus-page-version";
-export const CHECKSUM_BYTES = 4;
+export { CHECKSUM_BYTES, IDLE_MILLISECONDS, PROTOCOL_HEADER, VERSION_HEADER } from "../../../rpc/page-http.js";
+
 /** A page is summed and passed on in pieces of this size. The checksum is fastest on multiples of 48 KiB. */
 export const PIECE_BYTES = 240 << 10;
 /** The most that one read or write moves. It stays in the processor's cache between the socket and the checksum. */
 export const RUN_BYTES = 4 * PIECE_BYTES;
-/** A caller closes a connection that has been idle for this long, and a server one that has been for twice as long. */
-export const IDLE_MILLISECONDS = 30_000;
 
 const MIN_STRIPE_BYTES = 16 << 20;
 export const MAX_STRIPES = 8;
@@ -48,13 +46,17 @@ export function stripeOf(page: Uint8Array, stripe = 0): Uint8Array {
 }
 
 export function pathOf({ job, page, version, stripe }: StripeRequest): string {
-  return `/v1/jobs/${encodeURIComponent(job)}/pages/${page}?version=${version}${stripe ? `&stripe=${stripe}` : ""}`;
+  const owner = `${blobPageOf({ job, page }) ? "blobs" : "jobs"}/${encodeURIComponent(job)}`;
+  return `/v1/${owner}/pages/${page}?version=${version}${stripe ? `&stripe=${stripe}` : ""}`;
 }
 
-const PATH = /^\/v1\/jobs\/([0-9a-f]{12})\/pages\/(\d{1,15})\?version=(\d{1,15})(?:&stripe=(\d))?$/;
+const PATH = new RegExp(
+  String.raw`^/v1/(?:jobs/([0-9a-f]{12})|blobs/(${BLOB_NAME}))/pages/(\d{1,15})\?version=(\d{1,15})(?:&stripe=(\d))?$`,
+);
 
 export function requestAt(path: string): StripeRequest | undefined {
-  const [, job, page, version, stripe = 0] = PATH.exec(path) ?? [];
+  const [, id, blob, page, version, stripe = 0] = PATH.exec(path) ?? [];
+  const job = id ?? blob;
   return job === undefined ? undefined : { job, page: Number(page), version: Number(version), stripe: Number(stripe) };
 }
 
