@@ -59,6 +59,8 @@ const FLOAT_LIMITS = { float32: 3.4e38, float64: Number.MAX_VALUE };
 const LEAST_FLOAT32 = 2 ** -126;
 /** The close bound costs about two searches, which fewer sources than this would not earn back. */
 const ROWS_WORTH_A_CLOSE_BOUND = 16;
+/** With fewer arcs, the close bound takes too little time to be worth avoiding. */
+const ARCS_WORTH_A_RANGE = 2 ** 17;
 /** Keeps a radius on the safe side of every rounding, in float32 too. */
 const FLOAT_MARGIN = 1 + 1e-4;
 
@@ -105,33 +107,15 @@ function floatChoice(request: NumberRequest, weights: PreparedWeights, facts: Gr
   };
 }
 
-async function integerBound(
-  weights: PreparedWeights,
-  facts: GraphFacts,
-  { rows, signal }: NumberRequest,
-): Promise<bigint> {
-  // `heaviest` is a double, which may have rounded down.
-  const heaviest = BigInt(facts.heaviest) + BigInt(Math.floor(facts.heaviest / 2 ** 53));
-  const loose = heaviest * BigInt(maxHops(facts));
-  const enough = cellUnreachable(rows < ROWS_WORTH_A_CLOSE_BOUND ? "uint64" : "uint8");
-  if (loose < enough) return loose;
-  requireMemory("bounding the distances", twoWaySearchBytes(facts));
-  return interruptible(addon().distanceBound(weights.graph), signal);
-}
-
 function integerCell(bound: bigint, asked: Dtype | undefined): Cell | undefined {
   const narrowest = asked === undefined || isFloat(asked) ? 0 : bitsOf(asked);
   return UNSIGNED.find((type) => bitsOf(type) >= narrowest && bound < cellUnreachable(type));
 }
 
-async function integerChoice(
-  request: NumberRequest,
-  weights: PreparedWeights,
-  facts: GraphFacts,
-): Promise<NumberChoice | Overflow> {
+/** `farthest` is a bound on the graph's distances. */
+function choiceWithin(request: NumberRequest, weights: PreparedWeights, farthest: bigint): NumberChoice | Overflow {
   const { decimals } = weights;
   const depth = -BigInt(lowestPotential(weights));
-  const farthest = await integerBound(weights, facts, request);
   // A true distance differs from its cell by two potentials, each between -depth and 0.
   const ceiling = farthest + depth;
   const asked = request.cutoff === undefined ? ceiling : scaleCutoff(request.cutoff, decimals);
@@ -156,6 +140,29 @@ async function integerChoice(
     radius: request.cutoff === undefined ? null : Number(bound + (bound >> 50n)),
     reason: `${dtype}${cell === dtype ? "" : `, computed in ${cell}`}, because ${request.dtype ? "it was asked for" : proof}`,
   };
+}
+
+function agree(a: NumberChoice | Overflow, b: NumberChoice | Overflow): boolean {
+  if ("problem" in a || "problem" in b) return false;
+  return a.cell === b.cell && a.dtype === b.dtype && a.cutoff === b.cutoff && a.radius === b.radius;
+}
+
+/** Tries three bounds, each dearer and closer than the one before. */
+async function integerChoice(
+  request: NumberRequest,
+  weights: PreparedWeights,
+  facts: GraphFacts,
+): Promise<NumberChoice | Overflow> {
+  const { rows, signal } = request;
+  const within = (farthest: bigint) => choiceWithin(request, weights, farthest);
+  // `heaviest` is a double, which may have rounded down.
+  const heaviest = BigInt(facts.heaviest) + BigInt(Math.floor(facts.heaviest / 2 ** 53));
+  const loose = heaviest * BigInt(maxHops(facts));
+  if (loose < cellUnreachable(rows < ROWS_WORTH_A_CLOSE_BOUND ? "uint64" : "uint8")) return within(loose);
+  requireMemory("bounding the distances", twoWaySearchBytes(facts));
+  const range = facts.arcs >= ARCS_WORTH_A_RANGE && (await interruptible(addon().distanceRange(weights.graph), signal));
+  if (range && agree(within(range.low), within(range.high))) return within(range.high);
+  return within(await interruptible(addon().distanceBound(weights.graph), signal));
 }
 
 function checkAskedType(dtype: Dtype | undefined, weights: PreparedWeights, facts: GraphFacts): void {

@@ -73,7 +73,11 @@ std::vector<uint64_t> distancesFromHubs(const Graph& graph, const StrongComponen
 }
 
 uint64_t hubBound(const Graph& graph, Pool& pool) {
-  const StrongComponents components = strongComponents(graph);
+  StrongComponents components;
+  pool.parallelFor(2, [&](size_t part) {
+    if (part == 0) components = strongComponents(graph);
+    if (part == 1) graph.reversed();
+  });
   std::vector<uint32_t> hubs(components.count);
   for (uint32_t component = 0; component < components.count; ++component) {
     const auto members = membersOf(components, component);
@@ -88,6 +92,7 @@ uint64_t hubBound(const Graph& graph, Pool& pool) {
   const std::vector<uint64_t>& toHub = searches[graph.directed ? 1 : 0];
 
   // Arcs lead to components with lower numbers, so the longest walk onward from each is known before it is needed.
+  // None leaves the first.
   std::vector<uint64_t> onward(components.count);
   uint64_t bound = 0;
   for (uint32_t component = 0; component < components.count; ++component) {
@@ -96,6 +101,7 @@ uint64_t hubBound(const Graph& graph, Pool& pool) {
     for (const uint32_t vertex : membersOf(components, component)) {
       inward = std::max(inward, toHub[vertex]);
       dearest = std::max(dearest, fromHub[vertex]);
+      if (component == 0) continue;
       forEachArc(graph, vertex, [&](uint32_t target, uint64_t weight) {
         const uint32_t next = components.componentOf[target];
         if (next == component) return;

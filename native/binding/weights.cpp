@@ -1,6 +1,7 @@
 // What the planner does to a graph's weights, and learns of its distances, before any kernel runs.
 #include "kernels/cpu/decimals.hpp"
 #include "kernels/cpu/distance_bound.hpp"
+#include "kernels/cpu/distance_range.hpp"
 #include "kernels/cpu/johnson.hpp"
 #include "kernels/cpu/strong_components.hpp"
 #include "kernels/cpu/unused_arcs.hpp"
@@ -68,6 +69,20 @@ Napi::Value distanceBound(Call call) {
   });
 }
 
+Napi::Value distanceRange(Call call) {
+  const GraphPtr graph = toHandle<const Graph>(call[0], "graph");
+  return runAsync(call, Pool::shared(), [graph]() -> Reply {
+    requireWeightsFit(*graph, Cell::uint64);
+    return [range = cpu::distanceRange(*graph, Pool::shared())](Napi::Env env) -> Napi::Value {
+      if (!range) return env.Null();
+      auto result = Napi::Object::New(env);
+      result.Set("low", Napi::BigInt::New(env, range->low));
+      result.Set("high", Napi::BigInt::New(env, range->high));
+      return result;
+    };
+  });
+}
+
 Napi::Value mutualPairs(Call call) {
   const GraphPtr graph = toHandle<const Graph>(call[0], "graph");
   return runAsync(call, Pool::shared(), [graph]() -> Reply {
@@ -86,6 +101,7 @@ const Export kScaleDecimals("scaleDecimals", scaleDecimals);
 const Export kReweight("reweight", reweight);
 const Export kWithoutUnusedArcs("withoutUnusedArcs", withoutUnusedArcs);
 const Export kDistanceBound("distanceBound", distanceBound);
+const Export kDistanceRange("distanceRange", distanceRange);
 
 }  // namespace
 }  // namespace minplus::binding

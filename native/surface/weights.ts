@@ -23,6 +23,8 @@ export interface WeightSurface extends AlongSurface {
   splitVertices(graph: GraphHandle, vertices: Uint32Array): Promise<GraphHandle>;
   /** No finite distance exceeds this. For non-negative integer weights. 2^64 - 1 stands for anything larger. */
   distanceBound(graph: GraphHandle): Promise<bigint>;
+  /** Two numbers between which `distanceBound` lies, found far sooner. Only a shallow graph has them. */
+  distanceRange(graph: GraphHandle): Promise<{ low: bigint; high: bigint } | null>;
   /** How many ordered pairs of different vertices reach each other both ways. */
   mutualPairs(graph: GraphHandle): Promise<number>;
 }

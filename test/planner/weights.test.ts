@@ -1,7 +1,8 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { addon } from "../../native/addon.js";
 import { scaleCutoff } from "../../planner/cutoff.js";
+import { chooseNumbers } from "../../planner/number-type.js";
 import { nativeGraph } from "../support/csr.js";
 import { allDistances, bothWays, randomEdges } from "../support/reference.js";
 
@@ -24,6 +25,34 @@ test("no distance exceeds the bound", () =>
     ),
     { seed: 3, numRuns: 300 },
   ));
+
+test("the quick range holds both the greatest distance and the bound", async () => {
+  let found = 0;
+  const holds = async (seed, vertices, count, directed) => {
+    const edges = randomEdges(seed, vertices, count, (unit) => (seed % 2 ? 7 : Math.floor(unit ** 3 * 1000)));
+    const graph = await nativeGraph(vertices, edges, { directed });
+    const range = await addon().distanceRange(graph);
+    if (!range) return;
+    found++;
+    expect(range.low).toBeLessThanOrEqual(farthestOf(vertices, directed ? edges : bothWays(edges)));
+    expect(range.high).toBeGreaterThanOrEqual(await addon().distanceBound(graph));
+  };
+  const sizes = [fc.integer({ min: 1, max: 70 }), fc.nat(200)];
+  await fc.assert(fc.asyncProperty(fc.nat(), ...sizes, fc.boolean(), holds), { seed: 4, numRuns: 200 });
+  expect(found).toBeGreaterThan(80);
+});
+
+test.each([
+  [1e6, "uint32", 0],
+  [40, "uint8", 1],
+])("a large shallow graph with weights up to %d gets %s, after %d close bounds", async (heaviest, cell, bounds) => {
+  const edges = randomEdges(1, 4000, 140_000, (unit) => Math.ceil(unit * heaviest));
+  const graph = { csr: await nativeGraph(4000, edges), vertices: 4000, negativeLoop: null };
+  const close = vi.spyOn(addon(), "distanceBound");
+  onTestFinished(() => close.mockRestore());
+  expect((await chooseNumbers({ graph, rows: 4000 })).cell).toBe(cell);
+  expect(close).toHaveBeenCalledTimes(bounds);
+});
 
 test("the bound saturates instead of wrapping", async () => {
   const edges = [0, 1, 2, 3, 4].map((vertex) => [vertex, vertex + 1, 2n ** 62n]);
