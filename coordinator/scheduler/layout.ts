@@ -60,13 +60,20 @@ export function partition(pages: number[], count: number, quotas: number[]): num
   );
 }
 
-/** Like `partition`, but each part gets as few pages as it can of any one row or column. */
+/** In `scatter`, being one page ahead of the other parts counts as much as this many pages in the same row or column. */
+const EVENNESS = 2;
+
+/**
+ * Like `partition`, but each part gets as few pages as it can of any one row or column. Pages are dealt in order of the
+ * last round that reads them. Only those that are still to be read hold a round up, so all parts keep as many of them.
+ */
 export function scatter(pages: number[], count: number, quotas: number[]): number[][] {
   const parts = quotas.map((quota) => ({ quota, owned: [] as number[], inLine: new Uint32Array(2 * count) }));
-  for (const page of pages.toSorted((a, b) => a - b)) {
+  const lastRound = (page: number) => Math.max(Math.floor(page / count), page % count);
+  for (const page of pages.toSorted((a, b) => lastRound(b) - lastRound(a) || a - b)) {
     const lines = [Math.floor(page / count), count + (page % count)];
     const crowding = ({ quota, owned, inLine }: (typeof parts)[number]) =>
-      owned.length === quota ? Infinity : (sumOf(lines, (line) => inLine[line] ?? 0) + owned.length / quota) / quota;
+      owned.length === quota ? Infinity : (sumOf(lines, (line) => inLine[line] ?? 0) + EVENNESS * owned.length) / quota;
     const { owned, inLine } = parts.reduce((best, part) => (crowding(part) < crowding(best) ? part : best));
     owned.push(page);
     for (const line of lines) inLine[line] = (inLine[line] ?? 0) + 1;

@@ -88,7 +88,7 @@ export class PageSteps {
    * A device runs its ready steps in ascending order of this, which is never negative.
    *
    * The steps of a page that no round reads any more run `lag` rounds late. Those that are left after the last round
-   * go page by page, so that the first pages are stored while the others are still computed.
+   * go page by page, and those with the fewest steps left first. So storing starts early, and overlaps the other steps.
    */
   priority(page: number, step: number, lag: number): number {
     const { count } = this;
@@ -101,9 +101,18 @@ export class PageSteps {
       stage = due;
       rank = 2 * (step + LOOK_AHEAD - due) + (row === column ? 0 : 1);
     } else if (!this.squaring && due === Infinity) stage += Math.min(lag, count - step);
+    return (stage * (2 * LOOK_AHEAD + 3) + rank) * count ** 2 + this.placeInStage(row, column, stage);
+  }
+
+  private placeInStage(row: number, column: number, stage: number): number {
+    const { count } = this;
+    const reversed = (place: number) => count ** 2 - 1 - place;
+    if (!this.squaring && stage === count + LOOK_AHEAD) {
+      return reversed(row >= column ? row ** 2 + column : column ** 2 + column + 1 + row);
+    }
     // Rows are walked in alternate directions, and every other round in reverse, so the pages used last are reused first.
     const place = row * count + (row % 2 === 0 ? column : count - 1 - column);
-    return (stage * (2 * LOOK_AHEAD + 3) + rank) * count ** 2 + (stage % 2 === 0 ? place : count ** 2 - 1 - place);
+    return stage % 2 === 0 ? place : reversed(place);
   }
 
   /** The next round of Floyd-Warshall, from this step on, in whose row or column the page lies. */

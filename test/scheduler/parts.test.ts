@@ -6,6 +6,7 @@ import { runLocally } from "../../client/local-run.js";
 import { Heap } from "../../common/heap.js";
 import { Budget } from "../../common/synchronization.js";
 import { partition, quotasOf, scatter } from "../../coordinator/scheduler/layout.js";
+import { PageSteps } from "../../coordinator/scheduler/page-steps.js";
 import { CheckpointPace } from "../../node-agent/checkpoint-pace.js";
 import { scratchFolder } from "../support/command.js";
 import { firstDifference, matrixOf, memoryWriter, PAGE_BYTES, sampleGraph, testPool } from "./jobs.js";
@@ -19,6 +20,16 @@ it("pops a heap in order", () => {
     expect(keys.map(() => heap.pop())).toEqual(keys.toSorted((a, b) => a - b));
   });
   fc.assert(sorts, { seed: 1 });
+});
+
+it("finishes the lagging pages one by one, those with the fewest steps left first", () => {
+  const steps = new PageSteps(pagePlan(5 * 64, 64).pages, 5 * 64);
+  const lagging = steps.pages.filter((page) => steps.lastRead(page) < 5);
+  const keyOf = (page) => steps.priority(page, 4, 5);
+  const left = lagging.toSorted((a, b) => keyOf(a) - keyOf(b)).map((page) => 5 - steps.lastRead(page));
+  expect(left).toEqual(left.toSorted());
+  expect(new Set(lagging.map(keyOf)).size).toBe(16);
+  for (const page of lagging) expect(steps.priority(page, steps.lastRead(page), 5)).toBe(keyOf(page));
 });
 
 describe("the layout", () => {
@@ -36,7 +47,15 @@ describe("the layout", () => {
   it("scatters an agent's pages so that its devices share each row and column", () => {
     for (const part of scatter(all(8), 8, new Array(8).fill(8))) {
       const [rows, columns] = [part.map((page) => page >> 3), part.map((page) => page & 7)];
-      expect(Math.min(new Set(rows).size, new Set(columns).size)).toBeGreaterThanOrEqual(7);
+      expect(Math.min(new Set(rows).size, new Set(columns).size)).toBeGreaterThanOrEqual(6);
+    }
+  });
+
+  it("leaves each device as many pages that later rounds read", () => {
+    const parts = scatter(all(8), 8, new Array(8).fill(8));
+    for (let round = 0; round < 8; round++) {
+      const counts = parts.map((part) => part.filter((page) => Math.max(page >> 3, page & 7) >= round).length);
+      expect(Math.max(...counts) - Math.min(...counts)).toBeLessThanOrEqual(1);
     }
   });
 
