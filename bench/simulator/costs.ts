@@ -9,7 +9,6 @@ import { openStore } from "../../storage/open.js";
 import { batchJob, pageJob, type RunJob, type Usage, withStandIns } from "../cluster/stand-ins.js";
 import { measurePages } from "../cluster/transport.js";
 import { withScratch } from "../harness/cache.js";
-import { SLOTS } from "./machine.js";
 import { type Costs, type ProcessCosts, thisMachine, type WriteCosts } from "./model.js";
 import { pagePlan } from "./plans.js";
 import { simulate } from "./simulate.js";
@@ -28,6 +27,7 @@ const SMALL_PAGE = 64;
 const QUICK_BATCHES = 6000;
 const PUBLISHED = { count: 5, size: 2048, chunks: 1000 };
 const STORED_CHUNKS = 64;
+const WRITES_AT_ONCE = 8;
 
 /** A page is loaded, takes `count` steps, and is emitted. */
 const tasksOf = (count: number) => count ** 2 * (count + 2);
@@ -94,15 +94,16 @@ function withAgentsFetches(costs: Costs, jobs: Record<"small" | "large" | "opene
   };
 }
 
-/** Chunks into a folder, synced, with one under way for each slot of a device. */
+/** Objects into a folder as an agent publishes them, and then synced. Each of its devices has at least one under way. */
 function storeRate(): Promise<number> {
   return withScratch(async (folder) => {
     const store = await openStore(folder);
     const chunk = randomBytes(4 * PUBLISHED.size ** 2);
     const began = performance.now();
-    await forEachAtOnce(steps(0, STORED_CHUNKS), SLOTS, async (index) => {
-      await store.write(String(index), [chunk], { ifAbsent: true });
+    await forEachAtOnce(steps(0, STORED_CHUNKS), WRITES_AT_ONCE, async (index) => {
+      await store.write(String(index), [chunk], { ifAbsent: true, syncLater: true });
     });
+    await store.sync([...steps(0, STORED_CHUNKS)].map(String));
     return (STORED_CHUNKS * chunk.length) / ((performance.now() - began) / 1000);
   });
 }

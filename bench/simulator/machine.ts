@@ -9,6 +9,7 @@ import { type Cores, Resource } from "./timeline.js";
 import { type Network, type Page, Transfers } from "./transfers.js";
 
 export const SLOTS = 3;
+const OPENING_SLICES = 10;
 
 export interface Surroundings extends Network {
   readonly job: Job;
@@ -38,13 +39,18 @@ export class Machine {
   private readonly devices: Device[];
   private readonly store = new Resource();
   private readonly leases = new Set<number>();
+  /** What waits for this agent to have the graph. It is absent once it has. */
+  private opening: (() => void)[] | undefined;
 
   constructor(
     private readonly around: Surroundings,
     private readonly loop: EventLoop,
     private readonly cores: Cores,
     private readonly outbox: Outbox<FromAgent>,
+    /** The agent above this one in the graph's tree. */
+    private readonly source: Machine | undefined,
   ) {
+    this.opening = around.job.newGraph ? [] : undefined;
     this.transfers = new Transfers(around, cores);
     this.devices = Array.from({ length: around.hardware.devicesPerAgent }, () => ({
       compute: new Resource(),
@@ -61,13 +67,34 @@ export class Machine {
       for (const message of bundle) {
         if (message.type === "run") {
           this.leases.add(message.lease);
-          timeline.at(job.planningSeconds + job.distributionSeconds, () => this.admit(message));
+          timeline.at(job.planningSeconds + job.distributionSeconds, () => this.whenOpen(() => this.admit(message)));
         }
         if (message.type === "cancel") this.leases.delete(message.lease);
         if (message.type === "drop") for (const page of message.pages) this.transfers.drop(page);
         if (message.type === "prefetch") this.transfers.prefetch(message.page);
       }
     });
+  }
+
+  private whenOpen(then: () => void): void {
+    const { opening, source } = this;
+    if (!opening) then();
+    else if (opening.push(then) === 1) {
+      if (source) source.whenOpen(() => this.open());
+      else this.open();
+    }
+  }
+
+  /** It goes in slices, since the system lets other processes run meanwhile. */
+  private open(slicesLeft = OPENING_SLICES): void {
+    const { timeline, costs } = this.around;
+    if (slicesLeft > 0) {
+      timeline.at(this.loop.spend(costs.openingSeconds / OPENING_SLICES), () => this.open(slicesLeft - 1));
+      return;
+    }
+    const waiting = this.opening ?? [];
+    this.opening = undefined;
+    for (const then of waiting) then();
   }
 
   private admit(order: Run): void {

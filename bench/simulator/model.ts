@@ -71,6 +71,8 @@ export interface Job {
   planningSeconds: number;
   /** From then until the agents have the graph and their devices are set up. */
   distributionSeconds: number;
+  /** Whether the agents have yet to get its graph, which is small, from each other. */
+  newGraph?: boolean | undefined;
   /** From the last report of a job that is published until its result is whole. */
   endingSeconds?: number;
 }

@@ -14,6 +14,8 @@ import type { Costs, Hardware, Job, ProcessCosts } from "./model.js";
 import { Cores, Timeline } from "./timeline.js";
 
 const TICK_SECONDS = 0.1;
+/** Work that took less than this has not waited for a core. */
+const UNDISTURBED_SECONDS = 200e-6;
 
 /** An A100 of 40 GB, as the planner sees it. */
 export const SIMULATED_GPU: DeviceOffer = {
@@ -47,6 +49,16 @@ export function idealSeconds({ plan, unitSeconds }: Pick<Job, "plan" | "unitSeco
   const { pages, vertices, rows } = plan;
   const units = pages ? (vertices / pages.size) ** 3 / (pages.symmetric ? 2 : 1) : rows;
   return (units * unitSeconds) / devices;
+}
+
+/** The clock counts whatever else the machine runs, and processor time the other threads. So the lesser is taken. */
+function timed<Result>(work: () => Result): [Result, number] {
+  const [usage, began] = [process.cpuUsage(), performance.now()];
+  const result = work();
+  const seconds = (performance.now() - began) / 1000;
+  if (seconds < UNDISTURBED_SECONDS) return [result, seconds];
+  const { user, system } = process.cpuUsage(usage);
+  return [result, Math.min(seconds, (user + system) / 1e6)];
 }
 
 class Cluster {
@@ -84,7 +96,8 @@ class Cluster {
       const loop = new EventLoop(timeline, shared);
       const report = (bundle: FromAgent[]) => this.receive(agent, bundle);
       const outbox = new Outbox(loop, { messageSeconds: costs.agent.message, latencySeconds, deliver: report });
-      const machine = new Machine(around, loop, shared ?? new Cores(hardware.cores), outbox);
+      const source = this.machines[(agent - 1) >> 1];
+      const machine = new Machine(around, loop, shared ?? new Cores(hardware.cores), outbox, source);
       const deliver = (bundle: ToAgent[]) => machine.receive(bundle);
       this.machines.push(machine);
       around.peers.push(machine.transfers);
@@ -131,9 +144,8 @@ class Cluster {
   }
 
   private feed(stimulus: Stimulus): void {
-    const began = performance.now();
-    const instructions = this.scheduler.handle(stimulus, this.loop.idleAt);
-    this.loop.spend((performance.now() - began) / 1000);
+    const [instructions, seconds] = timed(() => this.scheduler.handle(stimulus, this.loop.idleAt));
+    this.loop.spend(seconds);
     for (const instruction of instructions) {
       if (instruction.type === "send") {
         if (instruction.message.type === "run") this.counts.tasks++;

@@ -40,6 +40,8 @@ export class Cores {
   /** Returns when the work ends. */
   reserve(from: number, seconds: number): number {
     this.busySeconds += seconds;
-    return this.cores.reduce((first, core) => (core.freeAt < first.freeAt ? core : first)).reserve(from, seconds);
+    let first = this.cores[0] as Resource;
+    for (const core of this.cores) if (core.freeAt < first.freeAt) first = core;
+    return first.reserve(from, seconds);
   }
 }

@@ -22,8 +22,7 @@ interface Checked {
 async function check(run: RunJob, { name, args, plan, newGraph }: Checked, atLeast?: number): Promise<Figure[]> {
   const unitSeconds = plan.pages ? WAITS.stepSeconds : WAITS.sourceSeconds;
   const [hardware, costs] = [thisMachine(AGENTS), await measuredCosts()];
-  const distributionSeconds = newGraph ? (AGENTS * costs.openingSeconds) / hardware.cores : 0;
-  const job = { plan, unitSeconds, planningSeconds: 0, distributionSeconds };
+  const job = { plan, unitSeconds, planningSeconds: 0, distributionSeconds: 0, newGraph };
   const predicted = simulate(job, hardware, costs).seconds;
   const { seconds, coordinator, agents } = await run(args);
   const error = 100 * Math.abs(predicted / seconds - 1);

@@ -41,6 +41,13 @@ describe("the simulator", () => {
     expect([tasks, Math.floor(seconds / 100)]).toEqual([80, 15]);
   });
 
+  it("starts each agent once the graph has come down the tree to it", () => {
+    const job = { ...batches, plan: batchPlan(8000, 10), newGraph: true };
+    const { seconds } = simulate(job, hardware, { ...free, openingSeconds: 200 });
+    // The four agents start after 200, 400, 400 and 600 s, and have 1,000 s of work each.
+    expect(seconds / 1400).toBeCloseTo(1, 1);
+  });
+
   it("is held back by a slow link, and moves no page because of it", () => {
     const slow = simulate(pages, { ...hardware, linkRate: PAGE_BYTES / 20 }, free);
     expect(slow.seconds).toBeGreaterThan((20 * slow.bytesBetweenAgents) / PAGE_BYTES / hardware.agents);
