@@ -19,6 +19,7 @@ const PROGRAMS = {
 const PYTHONS = {
   "python-grpc": { modules: "grpc, grpc_tools.protoc", debian: "python3-grpc-tools" },
   "python-numpy": { modules: "numpy", debian: "python3-numpy" },
+  "python-scipy": { modules: "scipy.sparse.csgraph, scipy.spatial", debian: "python3-scipy" },
 };
 
 /**

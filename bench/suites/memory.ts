@@ -128,6 +128,8 @@ const CASES: Record<string, Case> = {
   "compress-within-256MiB": { ...COMPRESS, limit: 256 },
   npy: { graph: "road", sources: 256, output: "result.npy" },
   csv: { graph: "road", sources: 64, ...CSV },
+  gzip: { graph: "road", sources: 64, output: "result.csv.gz" },
+  parquet: { graph: "road", sources: 64, output: "result.parquet" },
   targets: { graph: "road", sources: 2048, targets: 2048, ...ZARR },
   paths: PATHS,
   "paths-within-300MiB": { ...PATHS, limit: 300 },

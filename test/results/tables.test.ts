@@ -4,13 +4,13 @@ import { join } from "node:path";
 import { gunzipSync, inflateRawSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
+import { query, readParquet } from "../../bench/peers/duckdb.js";
 import { apsp, bfs, closure, mst, sssp } from "../../client/index.js";
 import { vertexIds } from "../../graph/ids.js";
 import { addon } from "../../native/addon.js";
 import { footerOf, MAGIC } from "../../results/tables/parquet-footer.js";
 import { bytesIn } from "../../results/values.js";
 import { scratchFolder, writeFiles } from "../support/command.js";
-import { query, readParquet } from "../support/duckdb.js";
 import { distancesFrom, randomEdges } from "../support/reference.js";
 import { chunksOf, contentsOf, flipByte, idsOf, interrupt, jobOf, publish, readLines } from "./harness.js";
 

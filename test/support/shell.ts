@@ -2,7 +2,7 @@
 import { spawn, spawnSync } from "node:child_process";
 import { randomInt } from "node:crypto";
 import { once } from "node:events";
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { delimiter, join } from "node:path";
 import { expect, onTestFinished } from "vitest";
@@ -65,4 +65,22 @@ export async function runShell(cwd: string, script: string, programs = {}): Prom
   const printed = readFileSync(join(cwd, "out"), "utf8");
   expect(code, printed + readFileSync(join(cwd, "log"), "utf8")).toBe(0);
   return printed;
+}
+
+/** A command, and the lines below it up to the next command or the end of its block. */
+const STEP = /^\$ (.*)\n((?:(?!\$ |```).*\n)*)/gm;
+const SEPARATOR = "-- next --\n";
+
+export const stepsOf = (text: string) =>
+  Array.from(text.matchAll(STEP), ([, command, output]) => ({ command, output }));
+
+/** The page with what its commands print now. MINPLUS_TEST_UPDATE_TUTORIAL=1 also writes that into it. */
+export async function replay(page: string, cwd: string, programs = {}): Promise<string> {
+  const text = readPage(page);
+  const commands = stepsOf(text).map(({ command }) => (command.endsWith("&") ? command : `${command} 2>&1`));
+  const script = `${commands.join(`\necho "${SEPARATOR.trim()}"\n`)}\nwait`;
+  const printed = (await runShell(cwd, script, programs)).split(SEPARATOR);
+  const actual = text.replace(STEP, (_, command) => `$ ${command}\n${printed.shift()}`);
+  if (process.env.MINPLUS_TEST_UPDATE_TUTORIAL) writeFileSync(join(packageRoot, page), actual);
+  return actual;
 }

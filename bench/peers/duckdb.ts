@@ -1,5 +1,5 @@
 // Reads tables back with DuckDB, which shares no code with the product.
-import { DuckDBInstance } from "@duckdb/node-api";
+import { DuckDBDecimalValue, DuckDBInstance } from "@duckdb/node-api";
 
 const OFFLINE = { autoinstall_known_extensions: "false", autoload_known_extensions: "false" };
 const database = await DuckDBInstance.create(":memory:", { ...OFFLINE, threads: "1" });
@@ -11,7 +11,9 @@ export async function query(sql: string, ...values: string[]) {
     const result = await connection.runAndReadAll(sql, values);
     const types = Object.fromEntries(result.columnNames().map((name, at) => [name, String(result.columnType(at))]));
     // A decimal has no digits after the point, so it is its integer.
-    const rows = result.getRows().map((row) => row.map((field) => field?.value ?? field));
+    const rows = result
+      .getRows()
+      .map((row) => row.map((field) => (field instanceof DuckDBDecimalValue ? field.value : field)));
     return { types, rows };
   } finally {
     connection.closeSync();
