@@ -21,6 +21,7 @@ export class AgentJob implements JobContext {
   readonly pages: PageTasks | undefined;
   private readonly batches: BatchTasks | undefined;
   private readonly closing = new AbortController();
+  readonly closed: AbortSignal = this.closing.signal;
   private readonly admitted = new Set<Device>();
   private access: Promise<JobAccess> | undefined;
   private maker: ChunkMaker | undefined;
@@ -36,11 +37,11 @@ export class AgentJob implements JobContext {
   }
 
   send(message: FromAgent): void {
-    if (!this.closing.signal.aborted) this.link(message);
+    if (!this.closed.aborted) this.link(message);
   }
 
   open(): Promise<JobAccess> {
-    this.access ??= this.services.host.openJob(this.id, this.plan, this.closing.signal).catch((error: unknown) => {
+    this.access ??= this.services.host.openJob(this.id, this.plan, this.closed).catch((error: unknown) => {
       this.access = undefined;
       throw error;
     });
@@ -53,7 +54,7 @@ export class AgentJob implements JobContext {
     if (task.kind === "whole") return this.runWhole(run);
     if (task.kind === "batch" && batches) return batches.run(task.batch, task.span ?? 1, run);
     if (task.kind === "batch" || !pages) throw new RunError(`the job has no task of the kind "${task.kind}"`);
-    if (task.kind === "load") return pages.load(task, run.signal);
+    if (task.kind === "load") return pages.load(task, run);
     if (task.kind === "adopt") return pages.adopt(task, run.signal);
     return task.kind === "emit" ? pages.emit(task, run) : pages.step(task, run);
   }
@@ -82,7 +83,7 @@ export class AgentJob implements JobContext {
   }
 
   async saveCheckpoints(seconds: number): Promise<void> {
-    if (this.pages) await this.underWay.track(this.pages.saveAll(seconds, this.closing.signal));
+    if (this.pages) await this.underWay.track(this.pages.saveAll(seconds, this.closed));
   }
 
   /** Its tasks have been aborted. Frees what it holds once they have ended. */

@@ -32,6 +32,8 @@ export interface JobContext {
   readonly services: AgentServices;
   /** Work that must end before the job's memory is freed. */
   readonly underWay: WaitGroup;
+  /** Aborts when the job is closed. */
+  readonly closed: AbortSignal;
   /** Sends nothing once the job is closing. */
   send(message: FromAgent): void;
   /** Fetches the job's input on the first call. */

@@ -25,8 +25,12 @@ export interface PageUse {
   pages: Map<CachedPage, number>;
   /** The one among them that is written, and its version afterwards. */
   write?: { page: CachedPage; version: number };
+  /** Lets the work wait for its turn, once its pages are on the device. */
+  inTurn?: <T>(work: () => Promise<T>) => Promise<T>;
   signal: AbortSignal;
 }
+
+type Work<T> = (bufferOf: (page: CachedPage) => PageHandle) => Promise<T>;
 
 export class PageCache {
   private readonly tiers = new Map<Device, Tier>();
@@ -54,7 +58,7 @@ export class PageCache {
   }
 
   /** Runs `work` with the pages on the device. When the device is out of memory, the cache shrinks and tries again. */
-  async use<T>(device: Device, use: PageUse, work: (bufferOf: (page: CachedPage) => PageHandle) => Promise<T>) {
+  async use<T>(device: Device, use: PageUse, work: Work<T>) {
     const tier = this.tierOf(device);
     const bytes = sumOf(use.pages.keys(), (page) => page.set.bytes);
     for (let lastTries = 0; ; ) {
@@ -76,6 +80,14 @@ export class PageCache {
     }
   }
 
+  /** Fills a page from the graph ahead of its first step, if the device has room for it without evicting. */
+  async fillAhead(device: Device, page: CachedPage, signal: AbortSignal): Promise<void> {
+    const tier = this.tierOf(device);
+    const isEmpty = page.backing === "graph" && page.copies.size === 0 && !page.writing;
+    if (!isEmpty || tier.used + page.set.bytes > tier.capacity) return;
+    await this.useOnce(tier, { pages: new Map([[page, 0]]), signal }, async () => {});
+  }
+
   /** Runs `work` on the page where it is already, and otherwise on the device. */
   inspect<T>(device: Device, page: CachedPage, use: PageUse, work: (buffer: PageHandle) => Promise<T>): Promise<T> {
     const tier = page.source(false)?.tier;
@@ -85,7 +97,7 @@ export class PageCache {
 
   /** The bytes stay as they are, whatever happens to the page, until the caller releases them. */
   async read(page: CachedPage): Promise<PageData> {
-    while (page.writing) await this.mover.change.next();
+    while (page.changing) await this.mover.change.next();
     page.readers++;
     try {
       const { version } = page;
@@ -173,11 +185,11 @@ export class PageCache {
   private async replaceIf(page: CachedPage, needed: () => boolean, replace: () => Promise<void>) {
     while (needed() && (page.writing || page.readers > 0)) await this.mover.change.next();
     if (!needed()) return;
-    page.writing = true;
+    page.writing = page.changing = true;
     try {
       await replace();
     } finally {
-      page.writing = false;
+      page.writing = page.changing = false;
       this.mover.change.notify();
     }
   }
@@ -193,11 +205,7 @@ export class PageCache {
     return bytes <= tier.capacity || tier.pinned === 0;
   }
 
-  private async useOnce<T>(
-    tier: Tier,
-    use: PageUse,
-    work: (bufferOf: (page: CachedPage) => PageHandle) => Promise<T>,
-  ): Promise<T> {
+  private async useOnce<T>(tier: Tier, use: PageUse, work: Work<T>): Promise<T> {
     const { mover } = this;
     const { pages, write } = use;
     while (!this.canStart(tier, use)) await mover.change.next();
@@ -211,26 +219,35 @@ export class PageCache {
       this.counters.cacheMisses += missing.length;
       this.counters.cacheHits += copies.length - missing.length;
       if (missing.length > 0) await allEnded(missing.map((copy) => this.loadOnce(copy)));
-      const written = copies.find((copy) => copy.page === write?.page);
-      const invalidating = written && mover.makeSole(written);
-      if (invalidating) await invalidating;
-      if (written?.buffer && addon().isLent(written.buffer)) await mover.unshare(written, written.buffer);
-      this.requireVersions(copies, use);
-      const result = await mover.on(
-        tier,
-        work((page) => page.copies.get(tier)?.buffer as PageHandle),
-      );
-      this.requireVersions(copies, use);
-      if (write) write.page.version = Math.max(write.page.version, write.version);
-      return result;
+      const apply = () => this.apply(tier, copies, use, work);
+      return await (use.inTurn?.(apply) ?? apply());
     } finally {
       for (const copy of copies) {
-        if (copy.page === write?.page) copy.page.writing = false;
+        if (copy.page === write?.page) copy.page.writing = copy.page.changing = false;
         else copy.page.readers--;
         tier.unpin(copy);
       }
       mover.change.notify();
     }
+  }
+
+  private async apply<T>(tier: Tier, copies: Copy[], use: PageUse, work: Work<T>): Promise<T> {
+    const { mover } = this;
+    const { write } = use;
+    const written = copies.find((copy) => copy.page === write?.page);
+    if (written) {
+      written.page.changing = true;
+      while (written.page.readers > 0) await mover.change.next();
+      const invalidating = mover.makeSole(written);
+      if (invalidating) await invalidating;
+      if (written.buffer && addon().isLent(written.buffer)) await mover.unshare(written, written.buffer);
+    }
+    this.requireVersions(copies, use);
+    const bufferOf = (page: CachedPage) => page.copies.get(tier)?.buffer as PageHandle;
+    const result = await mover.on(tier, work(bufferOf));
+    this.requireVersions(copies, use);
+    if (write) write.page.version = Math.max(write.page.version, write.version);
+    return result;
   }
 
   private loadOnce(copy: Copy): Promise<void> {

@@ -4,6 +4,7 @@ import { forEachAtOnce } from "../common/async.js";
 import { messageOf } from "../common/errors.js";
 import { entryOf } from "../common/maps.js";
 import { bytesOf } from "../common/number-types.js";
+import { Mutex } from "../common/synchronization.js";
 import type { ChunkRecord, PagePlan } from "../job/job.js";
 import { type PageData, type PageRef, pagesOf, type Task } from "../job/messages.js";
 import { addon } from "../native/addon.js";
@@ -28,6 +29,7 @@ export class PageTasks {
   private readonly pages = new Map<number, CachedPage>();
   private readonly dropping = new Set<number>();
   private readonly timed = new Set<Device>();
+  private readonly filling = new Mutex();
   private pace: CheckpointPace | undefined;
   private warned = false;
 
@@ -52,13 +54,14 @@ export class PageTasks {
     };
   }
 
-  async load({ page: index, fresh }: TaskOf<"load">, signal: AbortSignal): Promise<TaskResult> {
+  async load({ page: index, fresh }: TaskOf<"load">, run: TaskRun): Promise<TaskResult> {
     const { cache } = this.job.services;
     const { checkpoints } = await this.job.open();
     const page = this.wanted(index);
-    const saved = fresh ? undefined : await checkpoints?.load(index, signal);
+    const saved = fresh ? undefined : await checkpoints?.load(index, run.signal);
     if (saved) await using(saved.bytes, (bytes) => cache.install(page, saved.version, bytes));
     else await cache.install(page, 0);
+    if (run.queues && run.device.offer.kind === "cpu") this.fillAhead(run.device, page);
     return { version: page.version };
   }
 
@@ -77,7 +80,8 @@ export class PageTasks {
     const { checkpoints } = await this.job.open();
     const pages = await this.gather(pagesOf(task), signal);
     const page = this.at(target.page);
-    const use = { pages, write: { page, version: target.version + 1 }, signal };
+    const inTurn = <T>(work: () => Promise<T>) => run.inTurn(task, work);
+    const use = { pages, write: { page, version: target.version + 1 }, inTurn, signal };
     let tries = 0;
     const compute = (bufferOf: (page: CachedPage) => PageHandle) => {
       if (task.kind === "diagonal") return native.closePage(bufferOf(page), kernel).then(() => true);
@@ -89,9 +93,7 @@ export class PageTasks {
       const options = { kernel, transposeLeft, transposeRight, detectChange };
       return native.relaxPage(bufferOf(page), bufferOf(this.at(left.page)), bufferOf(this.at(right.page)), options);
     };
-    const changed = await run.onDevice(() =>
-      cache.use(device, use, (bufferOf) => run.inTurn(task, () => compute(bufferOf))),
-    );
+    const changed = await run.onDevice(() => cache.use(device, use, compute));
     counters.relaxations += size ** 3;
     if (checkpoints) this.pace ??= new CheckpointPace(this.set.bytes);
     const stepsLeft = squaring ? Infinity : count - use.write.version;
@@ -178,6 +180,15 @@ export class PageTasks {
   private wanted(index: number): CachedPage {
     this.dropping.delete(index);
     return this.at(index);
+  }
+
+  /**
+   * Every agent but one has to wait for the first diagonal page, and fills its pages meanwhile. It fills one at a time, so
+   * that a step waits little. After a failure, the page's first step meets it again and reports it.
+   */
+  private fillAhead(device: Device, page: CachedPage): void {
+    const { services, underWay, closed } = this.job;
+    underWay.track(this.filling.run(() => services.cache.fillAhead(device, page, closed))).catch(() => {});
   }
 
   /** A job can finish without checkpoints, so a failure here is only a warning. */

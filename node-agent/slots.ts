@@ -23,6 +23,10 @@ class Turns {
     return this.waiting.length;
   }
 
+  get free(): number {
+    return this.width - this.taken;
+  }
+
   take(task: Task, start: () => void): void {
     const priority = priorityOf(task);
     const place = this.waiting.findLastIndex((other) => other.priority <= priority) + 1;
@@ -73,10 +77,14 @@ export class Slots {
   /**
    * How long the report of a task may wait for others: until the device has worked off half of its backlog. Where
    * several devices report, half a task's time more does no harm, since each has further tasks in its slots.
-   * The report of an urgent step waits no longer than that.
+   * The report of an urgent step waits no longer than that. A lone device has two slots more than it needs to compute,
+   * so a batch that frees the first of them waits for the next to end.
    */
   reportDelay(task: Task, seconds: number, { leases, devices }: Record<"leases" | "devices", number>): number {
     if (isCritical(task) || leases === 0) return 0;
+    if (task.kind === "batch" && devices === 1 && this.slots.free === 1) {
+      return Math.min(MAX_REPORT_DELAY_SECONDS, 2 * seconds);
+    }
     const inHand = Math.min(this.slots.backlog + (devices > 1 ? 1 : 0), isUrgent(task) ? 1 : Infinity);
     return Math.min(MAX_REPORT_DELAY_SECONDS, (seconds * inHand) / 2);
   }

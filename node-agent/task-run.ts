@@ -1,4 +1,5 @@
 // A task while it runs, and the time that it takes of its device.
+import { abortable } from "../common/async.js";
 import type { Task } from "../job/messages.js";
 import type { Device } from "./device-pool.js";
 import type { Slots } from "./slots.js";
@@ -41,6 +42,11 @@ export class TaskRun {
     private readonly slots?: Slots,
   ) {}
 
+  /** Whether the device queues its tasks itself, as on a cluster. */
+  get queues(): boolean {
+    return this.slots !== undefined;
+  }
+
   inSlot<T>(task: Task, work: () => Promise<T>): Promise<T> {
     const { slots } = this;
     if (!slots) return work();
@@ -48,11 +54,17 @@ export class TaskRun {
     return taken.then(work).finally(() => slots.giveBack(task, this.seconds));
   }
 
-  /** For a step whose pages are on the device. */
-  inTurn<T>(task: Task, work: () => Promise<T>): Promise<T> {
+  /** For a step whose pages are on the device. One that is cancelled while it waits frees its pages at once. */
+  async inTurn<T>(task: Task, work: () => Promise<T>): Promise<T> {
     const turns = this.slots?.computing;
     if (!turns) return work();
-    return new Promise<void>((resolve) => turns.take(task, resolve)).then(work).finally(() => turns.giveBack());
+    const turn = new Promise<void>((resolve) => turns.take(task, resolve));
+    try {
+      await abortable(turn, this.signal);
+      return await work();
+    } finally {
+      void turn.then(() => turns.giveBack());
+    }
   }
 
   /** A running sum. Within `onDevice`, the difference of two readings is the task's share of the time between them. */

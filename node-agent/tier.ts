@@ -35,7 +35,10 @@ export class CachedPage {
   /** Where the current cells are, besides the valid copies. */
   backing: "graph" | "disk" | undefined;
   readers = 0;
+  /** The write lock. A step holds it while it waits for its turn too. */
   writing = false;
+  /** Whether the cells are being written now. Until then, they can still be sent or saved. */
+  changing = false;
   /**
    * Copying, evicting and invalidating hold the mutex, which is separate from tasks' locks. This many hold it or wait
    * for it.

@@ -42,7 +42,7 @@ const MAX_PAGE_BYTES = 2 ** 31;
 // Round estimates, like the coefficients of kernels/descriptor.ts.
 const SECONDS_PER_TASK = 150e-6;
 const SPILL_BYTES_PER_SECOND = 5e9;
-/** On a cluster: what a task's messages cost its agent, and the tasks and transfers that agents sit out in all. */
+/** On a cluster: what a task's messages cost its agent, and the most tasks and transfers that agents sit out in all. */
 const REMOTE = { secondsPerTask: 1.5e-3, bytesPerSecond: 1e9, idleTasks: 10, idleTransfers: 4 };
 /** What a step costs a coordinator, with its share of the messages. */
 const COORDINATOR_SECONDS_PER_TASK = 300e-6;
@@ -72,8 +72,10 @@ function estimate(request: PageRequest, size: number): number {
   const moving = (tasks * spilled * 3 * pageBytes) / (SPILL_BYTES_PER_SECOND * devices.length);
   const filling = deliverySeconds(request, rates);
   const messages = remote ? (tasks * REMOTE.secondsPerTask) / devices.length : 0;
+  // Few devices soon have work: two sit out about half of the first diagonal page and of the chain of the next round.
+  const idleTasks = Math.min(REMOTE.idleTasks, devices.length);
   const ramp =
-    (REMOTE.idleTasks * size ** 3) / Math.max(...rates) + (REMOTE.idleTransfers * pageBytes) / REMOTE.bytesPerSecond;
+    (idleTasks * size ** 3) / Math.max(...rates) + (REMOTE.idleTransfers * pageBytes) / REMOTE.bytesPerSecond;
   const uneven = shared * ((Math.ceil(pages / devices.length) * devices.length) / pages - 1);
   const idle = remote && devices.length > 1 ? ramp + uneven : 0;
   const deciding = remote ? tasks * COORDINATOR_SECONDS_PER_TASK : 0;

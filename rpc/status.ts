@@ -47,7 +47,8 @@ export function statusOf(error: unknown): { code: status; details: string } {
 
 /** Checks a message from the other end, and names its first fault. */
 export function validated<Schema extends z.ZodType>(schema: Schema, message: unknown): z.output<Schema> {
-  const result = schema.safeParse(message);
+  // Most schemas check only a few messages in the life of a process, so compiling them would cost more than it saves.
+  const result = schema.safeParse(message, { jitless: true });
   if (result.success) return result.data;
   const [issue] = result.error.issues;
   throw new CallError(status.INVALID_ARGUMENT, `bad message: ${issue?.path.join(".") || "body"}: ${issue?.message}`);

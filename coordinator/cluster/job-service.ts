@@ -14,8 +14,13 @@ const submission = requestSchema.extend({
   uncompressed: z.boolean(),
 });
 
-/** Progress is sent this often at most. A change of state is sent at once. */
-const PROGRESS_INTERVAL_MS = 250;
+/** Progress is sent after a share of the time that the job has been watched. A change of state is sent at once. */
+const PROGRESS_INTERVAL = { share: 0.2, minMs: 250, maxMs: 1000 };
+
+function progressInterval(watchedMs: number): number {
+  const { share, minMs, maxMs } = PROGRESS_INTERVAL;
+  return Math.min(maxMs, Math.max(minMs, Math.round(share * watchedMs)));
+}
 
 export function serveJobs(server: WireServer, { leading, results }: Services): void {
   server.unary(JobService.SubmitJob, async (message, { signal }) => {
@@ -29,11 +34,12 @@ export function serveJobs(server: WireServer, { leading, results }: Services): v
   server.serverStream(JobService.WatchJob, async function* (request, { signal }) {
     const { jobs } = leading();
     const id = validated(aboutJob, request).jobId;
+    const began = performance.now();
     for (let sent = ""; ; ) {
       const job = jobs.get(id);
       const [message, ended] = [jobs.describe(job), hasEnded(job.record)];
       const text = JSON.stringify(message);
-      if (text === sent) await job.recordChanges.next(signal, PROGRESS_INTERVAL_MS);
+      if (text === sent) await job.recordChanges.next(signal, progressInterval(performance.now() - began));
       else yield { job: message };
       if (ended) return;
       sent = text;

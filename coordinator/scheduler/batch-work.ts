@@ -129,7 +129,7 @@ export class BatchWork implements Work {
 
   private takeFresh(seat: Seat): Task {
     // Spans shrink towards the end of the job, so that all slots finish together.
-    const fair = Math.floor((this.shares.partOf(seat) * this.ready) / (2 * seat.worker.offer.slots));
+    const fair = Math.ceil((this.shares.partOf(seat) * this.ready) / (2 * seat.worker.offer.slots));
     const first = this.next++;
     const end = Math.min(this.count, first + Math.min(seat.span, this.maxSpan, fair));
     while (this.next < end && !this.job.isFinished(this.firstChunk + this.next)) this.next++;

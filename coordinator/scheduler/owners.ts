@@ -49,6 +49,10 @@ export class Owners {
     return probes ? prober : this.owners[page];
   }
 
+  give(page: number, seat: Seat): void {
+    this.owners[page] = seat;
+  }
+
   /** Whether the seat's kind was untried at the last review. It runs one task at a time, in case it is slow. */
   isOnTrial(seat: Seat): boolean {
     return this.untried.has(seat);

@@ -5,13 +5,15 @@
 // that ran its last task. If the owner is on another agent, the next task fetches the page, and that is how pages move.
 //
 // page-states.ts has the states and their transitions, page-table.ts each page's version and next task, page-steps.ts the
-// order of steps with lag.ts, owners.ts and layout.ts the choice of device, and replicas.ts the copies on other agents.
+// order of steps with lag.ts, owners.ts and layout.ts the choice of device with last-steps.ts, and
+// replicas.ts the copies on other agents.
 import type { DeviceOffer, KernelChoice, PagePlan } from "../../job/job.js";
 import type { Task } from "../../job/messages.js";
 import { Convergence } from "./convergence.js";
 import { FetchFailures } from "./fetch-failures.js";
 import { takesPages } from "./fitness.js";
 import { lagOf } from "./lag.js";
+import { stepToTakeOver } from "./last-steps.js";
 import { OpenRounds } from "./open-rounds.js";
 import { Owners } from "./owners.js";
 import { validatePages } from "./page-invariants.js";
@@ -76,7 +78,7 @@ export class PageWork implements Work {
 
   take(seat: Seat): Task | undefined {
     if (seat.running > 0 && this.owners.isOnTrial(seat)) return undefined;
-    const page = this.states.takeQueued(seat);
+    const page = this.states.takeQueued(seat) ?? this.takeOver(seat);
     return page && this.table.nextTask(page);
   }
 
@@ -159,6 +161,19 @@ export class PageWork implements Work {
 
   validate(shared: Shared): void {
     validatePages({ table: this.table, states: this.states, owners: this.owners }, shared);
+  }
+
+  /** Moves a page to the seat for its last step, if less than a round of steps is left and that ends the job sooner. */
+  private takeOver(seat: Seat): Page | undefined {
+    const { table, geometry, job } = this;
+    const lease = table.steps > table.pages.length * (geometry.last - 1) && stepToTakeOver(seat, job);
+    if (!lease) return undefined;
+    const page = this.pageOf(lease);
+    job.revoke(lease);
+    job.report({ type: "pagesMoved", job: job.id, count: 1 });
+    this.owners.give(page.index, seat);
+    this.place(page);
+    return this.states.takeQueued(seat);
   }
 
   private pageOf({ task }: Lease): Page {

@@ -49,11 +49,12 @@ test("pages are whole tiles, no larger than the matrix needs, and a task's three
   );
 });
 
-test("a cluster's pages are smaller than one machine's, so that no agent waits long for its first", () => {
+test("pages are smaller for many agents, so that none waits long for its first, and not for two", () => {
   const request = { vertices: 8192, cell: "uint32", symmetric: false, squaring: false, keep: false };
   const agent = { kind: "cpu", name: "CPU", memory: 2 ** 32, properties: { threads: 1, vectorBytes: 64 } };
-  const sizeOf = (remote) => choosePages({ ...request, devices: [agent, agent], remote }).size;
-  expect(sizeOf(true)).toBeLessThan(sizeOf(false));
+  const sizeOf = (agents, remote) => choosePages({ ...request, devices: Array(agents).fill(agent), remote }).size;
+  expect(sizeOf(8, true)).toBeLessThan(sizeOf(8, false));
+  expect(sizeOf(2, true)).toBe(sizeOf(2, false));
 });
 
 test.each([1025, 2049, 4100, 8200])("%i vertices are padded by little", (vertices) => {

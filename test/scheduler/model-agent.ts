@@ -79,7 +79,8 @@ export class ModelAgent {
       this.outbox.push({ type: "failed", lease, fault: "page", message: "no answer", page: missing.page });
       return;
     }
-    const seconds = this.bulk ? 0.01 : undefined;
+    // Slow steps are worth moving in the last round.
+    const seconds = this.bulk ? (task.kind === "relax" && this.id % 2 === 1 ? 0.5 : 0.01) : undefined;
     const result = { type: "done", lease, version: 0, changed: false, chunks: [], seconds, ...this.compute(job, task) };
     const failure = { type: "failed", lease, fault, message: "injected", page: 0 };
     this.outbox.push(fault && fault !== "page" ? failure : result);

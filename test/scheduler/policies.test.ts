@@ -211,6 +211,29 @@ describe("pages", () => {
     expect(share(bench, 0, 0.6 * bench.end("a").at)).toBeCloseTo(0.8, 1);
   });
 
+  it.each([
+    ["move for their last step to a device that has run out of steps", 256, true],
+    ["stay for their last step if moving would take longer than the step", 16_384, false],
+  ])("%s", (_, size, moves) => {
+    const bench = new Bench();
+    for (const seconds of [1.14, 1]) {
+      bench.join({
+        bulk: true,
+        slots: 3,
+        seconds: ({ task }) => (task.priority === undefined ? 0.001 : 0.35 * seconds),
+      });
+    }
+    bench.submit("job", pagePlan(4 * size, size));
+    expect(bench.end("job").type).toBe("finish");
+    const cancelled = bench.sent.filter(({ type }) => type === "cancel");
+    expect(cancelled.length > 0).toBe(moves);
+    for (const { agent, lease } of cancelled) {
+      const { target } = bench.sent.find((sent) => sent.type === "run" && sent.lease === lease).task;
+      expect([agent, target.version]).toEqual([0, 3]);
+      expect(bench.count((run) => run.agent === 1 && run.kind === "emit" && run.target.page === target.page)).toBe(1);
+    }
+  });
+
   it("move to an agent that joins", () => {
     const bench = new Bench();
     bench.join();

@@ -33,3 +33,13 @@ it("holds a report back only while the device has a backlog, an urgent one brief
   for (const priority of [1, 2, 3, 4, 5]) slots.take(step(priority), () => {});
   expect([delay(step(0)), delay(step(0, true)), delay({ ...step(0, true), critical: true })]).toEqual([0.2, 0.05, 0]);
 });
+
+it("holds the report of a batch back for the next one, unless the device would then run short of work", () => {
+  const [slots, batch] = [new Slots(3), { kind: "batch", batch: 0 }];
+  for (let lease = 0; lease < 3; lease++) slots.take(batch, () => {});
+  const delays = [2, 1, 0].map((leases) => {
+    slots.giveBack(batch, 0.1);
+    return slots.reportDelay(batch, 0.1, { leases, devices: 1 });
+  });
+  expect(delays).toEqual([0.2, 0, 0]);
+});
