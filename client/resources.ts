@@ -10,6 +10,7 @@ import { addon } from "../native/addon.js";
 import type { DevicePool } from "../node-agent/device-pool.js";
 import type { PlanDraft, PlannedJob } from "../planner/planner.js";
 import { diskNeeded, formatOf, type Outputs, STANDARD_OUTPUT } from "../results/formats.js";
+import { isSparse } from "../results/sparse.js";
 import { FolderStore } from "../storage/folder-store.js";
 import { isRemote } from "../storage/open.js";
 import { fitRun } from "./job-memory.js";
@@ -28,8 +29,7 @@ export interface Resources {
 
 /** A lower bound for a format with a record for each reachable pair: it counts the pairs within strong components. */
 async function minRecordBytes({ plan, input }: PlanDraft, output: string | undefined): Promise<number> {
-  const everyPair =
-    plan.rows === plan.vertices && plan.columns === plan.vertices && !input.pairs && plan.cutoff === null;
+  const everyPair = plan.rows === plan.vertices && plan.columns === plan.vertices && !input.pairs && !isSparse(plan);
   const each = formatOf(output)?.bytesPerReachablePair;
   if (!each || !everyPair || plan.whole) return 0;
   return each * (await addon().mutualPairs(input.graph));
@@ -70,7 +70,7 @@ async function diskRefusal(needs: Resources, output: string | undefined, unwritt
   ];
   const advice =
     written > free
-      ? "Write to a larger disk, pass --compress for a Zarr result, ask for less with --sources, --targets, --pairs or --cutoff, or leave out -o to get only the summary."
+      ? "Write to a larger disk, pass --compress for a Zarr result, ask for less with --sources, --targets, --pairs, --cutoff or --nearest, or leave out -o to get only the summary."
       : "Use --method sssp, which holds no matrix, or a larger disk.";
   return `the job needs ${parts.join(" and ")}, and the disk of ${folder} has ${formatBytes(free)} free. ${advice}`;
 }

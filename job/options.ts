@@ -167,6 +167,20 @@ export const JOB_OPTIONS = {
     section: "question",
     protocol: 4,
   },
+  /**
+   * Keeps only each source's K nearest targets, with ties by id. A source that is among `targets` counts, at 0. Without
+   * `targets` it leaves itself out. It excludes `pairs`.
+   */
+  nearest: {
+    type: pieceSize,
+    placeholder: "k",
+    help: "keep only each source's k nearest targets",
+    group: "Question",
+    problems: ["apsp"],
+    section: "question",
+    inPlan: true,
+    protocol: 4,
+  },
   /** Stores predecessors beside the distances, in a Zarr output. */
   paths: {
     type: onOff,

@@ -120,7 +120,9 @@ bool putTotals(const Page& page, bool transposed, ChunkSink& sink) {
   const VertexRange sources = options.sources;
   const VertexRange targets = options.targets;
   // Distances under float potentials are repaired on the host, one by one.
-  if (options.distances || options.predecessors || context.pairIndex || !context.floatPotentials.empty()) return false;
+  if (options.distances || options.predecessors || context.pairIndex || context.nearest ||
+      !context.floatPotentials.empty())
+    return false;
   const Shifts shifts = shiftsOf(context, sources, targets);
   if (shifts.bias > kMaxBias) return false;
 

@@ -8,6 +8,8 @@ import {
   BUS_BYTES_PER_SECOND,
   footprintOf,
   hasEqualWeights,
+  NANOSECOND,
+  SELECTION_NANOSECONDS,
   THREADS_PER_GPU,
   workersOf,
 } from "./kernels/cost-model.js";
@@ -46,7 +48,7 @@ export function usableKernels(request: BatchRequest, load: Workload, device: Dev
   return BATCH_KERNELS.filter(
     (kernel) =>
       kernel.device === device.kind &&
-      kernel.name === (request.kernel ?? kernel.name) &&
+      (request.kernel === undefined ? (kernel.suits?.(load) ?? true) : kernel.name === request.kernel) &&
       kernel.problems.some((problem) => device.kernels[problem].includes(kernel.name) && solves(kernel, problem, load)),
   );
 }
@@ -57,6 +59,16 @@ function candidatesOn(request: BatchRequest, load: Workload, device: DeviceOffer
   const ready = usable.filter(({ preparation }) => preparation === undefined || preparation === prepared?.preparation);
   const automatic = ready.filter(({ onRequestOnly }) => !onRequestOnly);
   return automatic.length > 0 ? automatic : ready;
+}
+
+/** With what the sink spends on selecting the nearest targets from a row. */
+function costOf(kernel: BatchKernel, context: KernelContext): KernelCost {
+  const { load, device } = context;
+  const cost = kernel.cost(context);
+  if (!load.nearest || kernel.selectsNearest) return cost;
+  const selecting = SELECTION_NANOSECONDS * load.targets * (load.settled / load.vertices) * NANOSECOND;
+  if (device.kind === "cpu") return { ...cost, seconds: cost.seconds + selecting };
+  return { ...cost, sinkSeconds: (cost.sinkSeconds ?? 0) + selecting };
 }
 
 /** The workers of a device that can be kept busy, and that its memory has room for. */
@@ -90,7 +102,7 @@ export function assignKernels(request: BatchRequest, load: Workload, prepared?: 
     const smallest = devices.reduce((least, device) => (device.memory < least.memory ? device : least));
     const options = candidatesOn(request, load, smallest, prepared).map((kernel) => {
       const context = { load, device: smallest, counts: kernel.preparation && prepared?.counts };
-      const [cost, footprint] = [kernel.cost(context), footprintOf(kernel, context)];
+      const [cost, footprint] = [costOf(kernel, context), footprintOf(kernel, context)];
       const assignments = devices.map((device) => ({ ...context, device, kernel, cost, footprint }));
       const excess = Math.max(0, footprint.sharedBytes + footprint.workspaceBytes - smallest.memory);
       // If none fits, the CPU takes the smallest. A GPU kernel shrinks to fit by itself, so there the fastest will do.

@@ -1,6 +1,6 @@
 import type { Cell, StoredType } from "../common/number-types.js";
 import type { DeviceOffer, Selection } from "../job/job.js";
-import type { BatchSurface } from "../native/surface/batches.js";
+import type { BatchSurface, NearestTargets } from "../native/surface/batches.js";
 import type { GraphHandle } from "../native/surface/core.js";
 import type { KeptPreparations } from "./kept-preparations.js";
 
@@ -30,8 +30,11 @@ export interface BatchRequest {
   targets?: number | undefined;
   /** Whether each source has its own few targets. */
   pairs: boolean;
-  /** Whether predecessors are wanted. */
+  /** Whether the sink follows each row's paths, and whether it keeps their predecessors. */
   paths?: boolean | undefined;
+  predecessors?: boolean | undefined;
+  /** If only these are kept of each row. */
+  nearest?: NearestTargets | undefined;
   radius: number | null;
   /** Whether rows are kept, and not only their totals. */
   keep: boolean;

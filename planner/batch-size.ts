@@ -21,8 +21,10 @@ const REACH_MARGIN = 4;
 /** A batch then becomes one shard, which compresses best in square inner chunks. */
 const isSharded = ({ compress, keep, pairs }: BatchRequest): boolean => compress === true && keep && !pairs;
 
-function keptRowBytes({ keep, pairs, dtype, cell, targets }: BatchRequest, vertices: number): number {
-  return keep && !pairs ? bytesOf(dtype ?? cell, targets ?? vertices) : 0;
+function keptRowBytes({ keep, pairs, dtype, cell, targets, nearest }: BatchRequest, vertices: number): number {
+  if (!keep || pairs) return 0;
+  const whole = bytesOf(dtype ?? cell, targets ?? vertices);
+  return nearest ? Math.min(whole, nearest.count * (4 + bytesOf(dtype ?? cell, 1))) : whole;
 }
 
 /** Under a cutoff a row holds only what it reaches: a value and a column for each. */
@@ -37,10 +39,11 @@ function maxBatchOf(request: BatchRequest, vertices: number, settled?: number): 
   // Long rows get a larger chunk rather than leave lanes empty, or the inner chunks of a shard flat.
   const desired = isSharded(request) ? INNER_SIDE : SOURCES_TO_FILL_LANES;
   const ofWholeRows = Math.max(CHUNK_BYTES.max / rowBytes, Math.min(desired, CHUNK_BYTES.maxOfLongRows / rowBytes));
-  if (settled === undefined) return ofWholeRows;
   // Short rows allow longer batches. A chunk must still fit if all its rows, or their predecessors, turn out whole.
-  const likely = CHUNK_BYTES.max / (REACH_MARGIN * likelyRowBytes(request, vertices, settled));
   const safe = CHUNK_BYTES.worstCase / Math.max(rowBytes, 4 * vertices);
+  if (request.nearest) return request.predecessors ? Math.min(ofWholeRows, safe) : ofWholeRows;
+  if (settled === undefined) return ofWholeRows;
+  const likely = CHUNK_BYTES.max / (REACH_MARGIN * likelyRowBytes(request, vertices, settled));
   return Math.max(ofWholeRows, Math.min(likely, safe));
 }
 
@@ -71,7 +74,8 @@ export function chooseBatchSize(request: BatchRequest, load: Workload, assignmen
     load.sources / (TASKS_PER_WORKER[request.remote ? "remote" : "local"] * workers),
   );
   // Very short tasks and very small chunks cost more in overhead than they gain in balance.
-  const min = Math.max(TRIVIAL_SECONDS / fastest, rowBytes > 0 ? CHUNK_BYTES.min / rowBytes : 0);
+  // The rows of the nearest targets are so short that a chunk of that size would hold the whole job.
+  const min = Math.max(TRIVIAL_SECONDS / fastest, rowBytes > 0 && !request.nearest ? CHUNK_BYTES.min / rowBytes : 0);
   // Shards are square unless that would leave workers without a batch.
   const square = isSharded(request) && load.sources >= INNER_SIDE * workers;
   const multiple = square ? Math.max(group, INNER_SIDE) : group;

@@ -3,7 +3,7 @@ import { InputError } from "../common/errors.js";
 import { sumOf } from "../common/maps.js";
 import { bytesOf, type Cell } from "../common/number-types.js";
 import { formatSeconds } from "../common/units.js";
-import type { BatchPlan, DeviceOffer, Method, PagePlan, Question, Tuning } from "../job/job.js";
+import type { BatchPlan, DeviceOffer, JobInput, Method, PagePlan, Question, Tuning } from "../job/job.js";
 import { addon } from "../native/addon.js";
 import type { BatchSurface } from "../native/surface/batches.js";
 import type { GraphHandle } from "../native/surface/core.js";
@@ -12,6 +12,7 @@ import type { HostAllowance } from "./batch-request.js";
 import type { KeptPreparations } from "./kept-preparations.js";
 import { chooseKernels, descriptorIn, hasKernel, type KernelList, requireKernel } from "./kernel-choice.js";
 import { PAGE_KERNELS } from "./kernels/catalog.js";
+import { nearestTargets } from "./nearest.js";
 import { fixedNeeds, type Needs } from "./needs.js";
 import { choosePages } from "./page-choice.js";
 
@@ -26,6 +27,7 @@ export interface MethodRequest {
   devices: readonly DeviceOffer[];
   allowance?: (() => HostAllowance) | undefined;
   reweighted: boolean;
+  potentials?: JobInput["potentials"];
   remote?: boolean | undefined;
   prepareHierarchy?: BatchSurface["prepareHierarchy"] | undefined;
   kept?: KeptPreparations | undefined;
@@ -97,6 +99,8 @@ async function byBatches(request: MethodRequest, pageSeconds?: number): Promise<
     selection: question,
     targets: question.pairs ? Math.ceil(question.pairs.length / 2 / Math.max(1, rows)) : question.targets?.length,
     paths: followsPaths(question),
+    predecessors: question.paths,
+    nearest: nearestTargets(question, addon().describeGraph(request.graph).vertices, request.potentials),
     pairs: question.pairs !== undefined,
     keep: question.keep,
     compress: question.compress,
@@ -176,6 +180,8 @@ export async function chooseMethod(request: MethodRequest): Promise<MethodChoice
   const paged = pagesIfTheyFit(request);
   // Reachability costs a GPU one bit a cell, so pages serve any closure of the whole graph.
   if (paged && request.cell === "bit" && !request.question.sources) return paged;
+  // The sink of a page that holds only part of a row has to search for the nearest targets itself.
+  if (request.question.nearest !== undefined && paged?.pages?.count !== 1) return byBatches(request);
   const batched = await byBatches(request, paged?.seconds);
   if (!paged) return batched;
   const best = paged.seconds < batched.seconds ? paged : batched;

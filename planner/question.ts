@@ -25,7 +25,18 @@ function checkOrder(question: Question, end: "source" | "target", vertices: numb
   throw new InputError(`the order of the ${end}s must list each ${end} of a matrix, and no other vertex.`);
 }
 
-function checkShape({ problem, along, sources, targets, pairs, paths, compress, perSource, keep }: Question): void {
+function checkShape({
+  problem,
+  along,
+  sources,
+  targets,
+  pairs,
+  paths,
+  compress,
+  perSource,
+  keep,
+  nearest,
+}: Question): void {
   if ((problem === "sssp" || problem === "bfs") && sources?.length !== 1) {
     throw new InputError(`${problem} needs exactly one source.`);
   }
@@ -38,6 +49,11 @@ function checkShape({ problem, along, sources, targets, pairs, paths, compress, 
     throw new InputError("--along gives a total for each pair, which no summary holds. Add -o OUT.csv or -o OUT.zarr.");
   }
   if (compress && !keep) throw new InputError("--compress is for a Zarr result. Add -o OUT.zarr, or leave it out.");
+  if (pairs && nearest !== undefined) {
+    throw new InputError(
+      "--pairs names each target, so --nearest has none to choose. Give the candidates with --sources and --targets.",
+    );
+  }
   if (pairs && perSource) throw new InputError("--pairs cannot be combined with --per-source.");
 }
 

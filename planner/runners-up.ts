@@ -14,9 +14,10 @@ const MIN_WORST_SECONDS = 0.5;
 const SIZES_FOR_LANES = [64, 32, 16];
 const MIN_BATCHES_PER_WORKER = 8;
 
-export function hasRunnersUp({ kernel, sources }: BatchRequest, assumed: Workload): boolean {
+/** A search for the nearest targets may do the whole job's work in its first batch, so its rate cannot be measured. */
+export function hasRunnersUp({ kernel, sources, nearest }: BatchRequest, assumed: Workload): boolean {
   const worstSeconds = sources * heapSearchCost(assumed).seconds;
-  return kernel === undefined && sources >= SOURCES_PER_SAMPLE && worstSeconds >= MIN_WORST_SECONDS;
+  return kernel === undefined && !nearest && sources >= SOURCES_PER_SAMPLE && worstSeconds >= MIN_WORST_SECONDS;
 }
 
 /** Chunks keep their shape when the kernel changes, so a batch should suit the runners-up too. */

@@ -3,6 +3,8 @@ import { OutOfMemoryError } from "../common/errors.js";
 import { spareMemory } from "../common/memory.js";
 import type { Selection } from "../job/job.js";
 import { addon, interruptible } from "../native/addon.js";
+import type { NearestTargets } from "../native/surface/batches.js";
+import type { GraphFacts } from "../native/surface/core.js";
 import { type BatchRequest, SOURCES_PER_SAMPLE, TRIVIAL_SECONDS } from "./batch-request.js";
 import { batchLimits } from "./batch-size.js";
 import { heapSearchCost } from "./kernels/cost-model.js";
@@ -31,9 +33,20 @@ function samplePairs(
   return { sources: ends(0), targets: ends(1) };
 }
 
+/** As if the targets were spread evenly over the graph. */
+function assumedNearest({ count, targets, potentials }: NearestTargets, { vertices, arcs }: GraphFacts) {
+  const share = count / (targets?.length ?? vertices);
+  return {
+    count,
+    floatPotentials: potentials instanceof Float64Array,
+    settled: share * vertices,
+    scanned: share * arcs,
+  };
+}
+
 /** The worst case, in which every search covers the graph. */
 export function assumedLoad(request: BatchRequest): Workload {
-  const { graph, cell, sources, pairs, keep, radius, targets } = request;
+  const { graph, cell, sources, pairs, keep, radius, targets, nearest } = request;
   const facts = addon().describeGraph(graph);
   return {
     ...facts,
@@ -47,15 +60,16 @@ export function assumedLoad(request: BatchRequest): Workload {
     sources,
     targets: targets ?? (pairs ? 2 : facts.vertices),
     columns: pairs || request.paths ? facts.vertices : (targets ?? facts.vertices),
-    columnTotals: !keep && !pairs && radius === null,
+    columnTotals: !keep && !pairs && !nearest && radius === null,
     paths: request.paths ?? false,
-    rows: keep || pairs || radius !== null || targets !== undefined,
+    rows: keep || pairs || radius !== null || targets !== undefined || nearest !== undefined,
+    nearest: nearest && assumedNearest(nearest, facts),
     ...batchLimits(request, facts.vertices),
   };
 }
 
 export async function measuredLoad(request: BatchRequest, assumed: Workload): Promise<Workload> {
-  const { graph, cell, radius, sources, signal, selection = {}, pageSeconds = Infinity } = request;
+  const { graph, cell, radius, sources, signal, nearest, selection = {}, pageSeconds = Infinity } = request;
   const samples = Math.min(MAX_SAMPLES, Math.floor(sources / SOURCES_PER_SAMPLE));
   const trivial = sources * heapSearchCost(assumed).seconds < TRIVIAL_SECONDS;
   const pagesWin = pageSeconds < orderingSeconds(assumed);
@@ -72,14 +86,19 @@ export async function measuredLoad(request: BatchRequest, assumed: Workload): Pr
   };
   const picked = samplePairs(selection, assumed.vertices, Math.min(MAX_SAMPLES, sources));
   const options = { cell, radius, samples, sources: picked.sources };
-  const fewTargets = assumed.targets ** 2 < assumed.vertices;
-  const [survey, meeting] = await Promise.all([
+  const fewTargets = !nearest && assumed.targets ** 2 < assumed.vertices;
+  const [survey, meeting, toNearest] = await Promise.all([
     sample(searchBytes(assumed), () => addon().surveyGraph(graph, options)),
     fewTargets
       ? sample(searchBytes(assumed) + twoWaySearchBytes(assumed), () =>
           addon().surveyMeetings(graph, { ...options, ...picked }),
         )
       : undefined,
+    nearest &&
+      sample(2 * searchBytes(assumed), () =>
+        addon().surveyNearest(graph, { ...options, ...nearest, samples: MAX_SAMPLES }),
+      ),
   ]);
-  return { ...assumed, ...survey, meeting, ...batchLimits(request, assumed.vertices, survey?.settled) };
+  const searches = { ...survey, meeting, nearest: assumed.nearest && { ...assumed.nearest, ...toNearest } };
+  return { ...assumed, ...searches, ...batchLimits(request, assumed.vertices, survey?.settled) };
 }

@@ -6,6 +6,7 @@ import type { MadeChunk, SinkContextHandle } from "../native/surface/results.js"
 import { createAlongMeter } from "./along-meter.js";
 import { releaseChunk } from "./buffers.js";
 import { keepsPredecessors, Layout, predecessorType } from "./layout.js";
+import { nearestOf } from "./sparse.js";
 import { noTotals } from "./summary.js";
 
 /** A chunk in the making. A kernel delivers each source to the sink once, so a retry needs a new one. */
@@ -60,6 +61,7 @@ export class ChunkMaker {
       targets: targets.list ?? null,
       pairs,
       arrivals,
+      nearest: nearestOf(this.layout),
       potentials: input.potentials ?? null,
       signedWeights: input.signedWeights ?? null,
       along,

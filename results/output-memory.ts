@@ -2,6 +2,7 @@
 import { bytesOf } from "../common/number-types.js";
 import { npyType } from "./layout.js";
 import { asBuffer, likelyChunkMemory, type ResultShape } from "./sizes.js";
+import { asDense, cellsInRow, isSparse, rankingMemory } from "./sparse.js";
 
 /** In bytes. */
 export interface OutputMemory {
@@ -46,8 +47,8 @@ export function zarrMemory(shape: ResultShape): OutputMemory {
   const sealing = ids + (plan.pages ? 3 * chunk : 0);
   // A shard is packed in pieces and then joined, which takes twice its compressed size.
   if (plan.compress) return { perChunk: chunk, writing: 0, sealing };
-  if (plan.cutoff !== null) {
-    const dense = likelyChunkMemory({ ...shape, plan: { ...plan, cutoff: null } });
+  if (isSparse(plan)) {
+    const dense = likelyChunkMemory({ ...shape, plan: asDense(plan) });
     return { perChunk: Math.min(dense, ZARR_GZIP_BYTES + chunk / 4), writing: 0, sealing };
   }
   // Only the last batch overhangs, but a whole row and column of pages do.
@@ -62,7 +63,7 @@ export function npyMemory(shape: ResultShape): OutputMemory {
     return { perChunk: 0, writing: 2 * bytesOf(type, pairs) + likelyChunkMemory(shape), sealing: 0 };
   const row = bytesOf(type, Math.min(plan.columns, plan.pages?.size ?? plan.columns));
   const rows = Math.min(plan.rows, plan.pages?.size ?? plan.batches?.size ?? 0, Math.ceil(NPY_STRIP_BYTES / row));
-  const asItIs = type === plan.dtype && plan.cutoff === null;
+  const asItIs = type === plan.dtype && !isSparse(plan);
   // A strip is freed a moment after the next one is made.
   return { perChunk: asItIs ? 0 : 2 * asBuffer(rows * row), writing: 0, sealing: 0 };
 }
@@ -87,14 +88,14 @@ export const ENCODING_MEMORY = {
 
 export function tableMemory(shape: ResultShape, encoding: EncodingMemory): OutputMemory {
   const { plan, pairs } = shape;
-  const lines = plan.whole ? plan.vertices : (pairs ?? plan.rows * plan.columns);
+  const lines = plan.whole ? plan.vertices : (pairs ?? plan.rows * cellsInRow(plan));
   const band = bytesOf(plan.dtype, Math.min(plan.rows, plan.pages?.size ?? 0) * plan.columns);
   // The columns of vertices, a chunk read back from the spool, and a strip of a row of pages.
   const columns = pairs === undefined ? 4 * plan.columns : 16 * pairs;
   const spooled = (plan.batches?.count ?? 0) > 1 || plan.pages ? likelyChunkMemory(shape) : 0;
   return {
     perChunk: 0,
-    writing: encoding(shape, lines) + columns + spooled + Math.min(band, TABLE.stripBytes),
+    writing: encoding(shape, lines) + columns + spooled + (rankingMemory(plan) ?? Math.min(band, TABLE.stripBytes)),
     sealing: 0,
   };
 }

@@ -2,6 +2,7 @@
 import { bytesOf, isFloat } from "../common/number-types.js";
 import { chunkCount, type Plan } from "../job/job.js";
 import { keepsPredecessors, predecessorType } from "./layout.js";
+import { asDense, cellsInRow, isSparse } from "./sparse.js";
 
 /** What a sink keeps for each row beside its cells. */
 const ROW_BYTES = 128;
@@ -14,6 +15,12 @@ const PAIR_BYTES = 32;
 export function valueBytes({ dtype, along }: Plan, cells: number): number {
   return bytesOf(dtype, cells) + (along ? bytesOf(along.type, cells) : 0);
 }
+
+/** A cell of a sparse chunk is held in its row, and then in the chunk. Its column is copied once more to be read. */
+const SPARSE_COPIES = { value: 2, column: 3 };
+
+const sparseCellBytes = (plan: Plan): number =>
+  SPARSE_COPIES.value * valueBytes(plan, 1) + SPARSE_COPIES.column * (plan.along ? 8 : 4);
 
 function predecessorBytes(plan: Plan, rows: number): number {
   return keepsPredecessors(plan) ? bytesOf(predecessorType(plan.vertices), rows * plan.vertices) : 0;
@@ -31,7 +38,12 @@ export function chunkMemory(plan: Plan, pairs?: number): number {
   const dense = plan.pages
     ? Math.max(valueBytes(plan, pageRows * Math.min(plan.columns, plan.pages.size)), predecessors)
     : valueBytes(plan, batchRows * plan.columns) + predecessors;
-  return overhead + (plan.cutoff === null ? dense : Math.min(dense, SPARSE_CHUNK_BYTES));
+  if (!isSparse(plan)) return overhead + dense;
+  const counted = plan.nearest !== undefined && !plan.paths;
+  const sparse = counted
+    ? Math.max(batchRows, pageRows) * cellsInRow(plan) * sparseCellBytes(plan)
+    : SPARSE_CHUNK_BYTES;
+  return overhead + Math.min(dense, sparse);
 }
 
 /** The disk that the job's chunks take. With a cutoff that depends on what is reached, so none of it is certain. */
@@ -39,6 +51,11 @@ export function storedBytes(plan: Plan, pairs?: number): number {
   if (!plan.keep || plan.whole) return 0;
   if (pairs !== undefined) return PAIR_BYTES * pairs;
   if (plan.cutoff !== null) return 0;
+  if (plan.nearest !== undefined) {
+    // A value and a column for each cell. The paths may be of any length.
+    const sparse = cellsInRow(plan) * (valueBytes(plan, 1) + (plan.along ? 8 : 4));
+    return plan.rows * Math.min(sparse, valueBytes(plan, plan.columns));
+  }
   const predecessors = plan.columns === plan.vertices ? predecessorBytes(plan, plan.rows) : 0;
   return valueBytes(plan, plan.rows * plan.columns) + predecessors;
 }
@@ -65,8 +82,6 @@ const HUGE_PAGE = 2 * 2 ** 20;
 const PAIR_INDEX_BYTES = 48;
 /** The scheduler and the writer keep a record of each chunk, in Node's heap. */
 const CHUNK_RECORD_BYTES = 512;
-/** A cell of a sparse chunk is held in its row, and then in the chunk. Its column is copied once more to be read. */
-const SPARSE_COPIES = { value: 2, column: 3 };
 
 /** A large buffer takes whole huge pages. See native/results/buffers.cpp. */
 export function asBuffer(bytes: number): number {
@@ -82,10 +97,10 @@ export function likelyChunkMemory({ plan, pairs, reached, hops }: ResultShape): 
     return ROW_BYTES * rows + (each * pairs * rows) / plan.rows + valueBytes(plan, pairs);
   }
   const overhead = chunkMemory({ ...plan, keep: false });
-  const dense = overhead + asBuffer(chunkMemory({ ...plan, cutoff: null }, pairs) - overhead);
-  if (!plan.keep || plan.cutoff === null || !plan.batches) return dense;
-  const cellBytes = SPARSE_COPIES.value * valueBytes(plan, 1) + SPARSE_COPIES.column * (plan.along ? 8 : 4);
-  return Math.min(dense, rows * (ROW_BYTES + reached * cellBytes * (plan.paths ? 2 : 1)));
+  const dense = overhead + asBuffer(chunkMemory(asDense(plan), pairs) - overhead);
+  if (!plan.keep || !isSparse(plan) || !plan.batches) return dense;
+  const kept = plan.nearest === undefined ? reached : Math.min(reached, cellsInRow(plan));
+  return Math.min(dense, rows * (ROW_BYTES + (kept + (plan.paths ? reached : 0)) * sparseCellBytes(plan)));
 }
 
 /** What a thread needs while it delivers rows to a sink. See native/results/chunk_sink.cpp. */
@@ -94,9 +109,8 @@ export function sinkMemory({ plan, pairs, reached, reweighted }: ResultShape, li
   const row = plan.batches ? reached : (plan.pages?.size ?? 0);
   const cells = pairs === undefined ? Math.min(row, plan.columns) : pairs / plan.rows;
   const converted = plan.dtype !== plan.cell && (plan.dtype === "float32" || isFloat(plan.cell));
-  const storedByEntry =
-    plan.keep && (listsRows || plan.along || converted || plan.cutoff !== null || pairs !== undefined);
-  const picked = storedByEntry || reweighted || plan.columns < plan.vertices;
+  const storedByEntry = plan.keep && (listsRows || plan.along || converted || isSparse(plan) || pairs !== undefined);
+  const picked = storedByEntry || reweighted || plan.columns < plan.vertices || plan.nearest !== undefined;
   const tree = keepsPredecessors(plan) ? TREE_BYTES.vertex * plan.vertices + TREE_BYTES.reached * reached : 0;
   const along = plan.along ? ALONG_BYTES.vertex * plan.vertices + ALONG_BYTES.reached * reached : 0;
   return tree + along + (picked ? cells * (PICKED_BYTES.entry + (plan.keep ? PICKED_BYTES.stored : 0)) : 0);

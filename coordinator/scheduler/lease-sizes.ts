@@ -30,8 +30,9 @@ export function sendDelay({ running, worker, cost }: Seat, task?: Task): number 
   return Math.min(MAX_SEND_DELAY_SECONDS, (cost * Math.max(0, running - worker.offer.slots)) / 4);
 }
 
-export function maxSpan({ keep, cutoff, dtype, columns, batches }: Plan): number {
-  const chunkBytes = keep && cutoff === null ? bytesOf(dtype, columns * (batches?.size ?? 0)) : 0;
+export function maxSpan({ keep, cutoff, dtype, columns, nearest = columns, batches }: Plan): number {
+  const chunkBytes =
+    keep && cutoff === null ? bytesOf(dtype, Math.min(columns, 2 * nearest) * (batches?.size ?? 0)) : 0;
   return Math.min(MAX_SPAN, Math.floor(MAX_SPAN_BYTES / chunkBytes));
 }
 

@@ -50,6 +50,20 @@ struct PairSampling : Sampling {
   Array<uint32_t> targets;
 };
 
+NearestTargets toNearestTargets(const Graph& graph, Fields& options) {
+  const Napi::Value given = options["potentials"];
+  const bool integers = isArrayOf<int64_t>(given);
+  return {graph.vertices(), options.uint32("count"), options.orNull("targets", toArray<uint32_t>),
+          integers ? toArray<int64_t>(given, "potentials") : Array<int64_t>(),
+          integers || given.IsNull() ? Array<double>() : toArray<double>(given, "potentials")};
+}
+
+struct NearestSampling : Sampling {
+  NearestSampling(Call call, Fields& options) : Sampling(call, options), nearest(toNearestTargets(*graph, options)) {}
+
+  NearestTargets nearest;
+};
+
 struct Preparing : Search {
   Preparing(Call call, Fields& options) : Search(call, options), farthest(options.get("farthest", toLimit)) {
     const uint64_t work = toCell<uint64_t>(options.orNull("work", toLimit).value_or(unreachable<double>));
@@ -65,16 +79,27 @@ Arguments argumentsOf(Call call) {
   return readObject(call[1], "options", [&](Fields& options) { return Arguments(call, options); });
 }
 
+Reply replyWith(const cpu::MeetingSurvey& found) {
+  return [found](Napi::Env env) {
+    return fromNumberMap(env, {{"settled", found.settled}, {"scanned", found.scanned}});
+  };
+}
+
 Napi::Value surveyMeetings(Call call) {
   const auto search = argumentsOf<PairSampling>(call);
   return runAsync(call, Pool::shared(), [=]() -> Reply {
     requireWeightsFit(*search.graph, search.cell);
-    const cpu::MeetingSurvey found =
-        cpu::surveyMeetings(*cpu::summable(search.graph, search.cell), search.cell, search.radius,
-                            search.sources.span(), search.targets.span(), search.samples);
-    return [found](Napi::Env env) {
-      return fromNumberMap(env, {{"settled", found.settled}, {"scanned", found.scanned}});
-    };
+    return replyWith(cpu::surveyMeetings(*cpu::summable(search.graph, search.cell), search.cell, search.radius,
+                                         search.sources.span(), search.targets.span(), search.samples));
+  });
+}
+
+Napi::Value surveyNearest(Call call) {
+  const auto search = argumentsOf<NearestSampling>(call);
+  return runAsync(call, Pool::shared(), [=]() -> Reply {
+    requireWeightsFit(*search.graph, search.cell);
+    return replyWith(cpu::surveyNearest(*cpu::summable(search.graph, search.cell), search.cell, search.radius,
+                                        search.sources.span(), search.nearest, search.samples));
   });
 }
 
@@ -137,6 +162,7 @@ Napi::Value prepareHierarchy(Call call) {
 
 const Export kSurveyGraph("surveyGraph", surveyGraph);
 const Export kSurveyMeetings("surveyMeetings", surveyMeetings);
+const Export kSurveyNearest("surveyNearest", surveyNearest);
 const Export kPrepareHierarchy("prepareHierarchy", prepareHierarchy);
 
 }  // namespace

@@ -1,5 +1,6 @@
 // Making chunks, from the rows that a sink receives or from a spanning forest.
 #include "native/results/along_meter.hpp"
+#include "native/results/bind_nearest.hpp"
 #include "native/results/binding.hpp"
 #include "native/results/chunk_sink.hpp"
 #include "native/results/forest.hpp"
@@ -21,6 +22,7 @@ results::SinkContextOptions toContextOptions(Fields& given) {
   options.targets = given.orNull("targets", toArray<uint32_t>);
   options.pairs = given.orNull("pairs", toArray<uint32_t>);
   options.arrivals = given.orNull("arrivals", toArray<uint32_t>);
+  options.nearest = given.orNull("nearest", toNearest);
   if (given["cutoff"].IsBigInt()) {
     options.cutoff = given.get("cutoff", toBigInt);
   } else {

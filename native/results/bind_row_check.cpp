@@ -1,4 +1,5 @@
 // Checking a stored row against the graph, for `verify`.
+#include "native/results/bind_nearest.hpp"
 #include "native/results/binding.hpp"
 #include "native/results/row_check.hpp"
 
@@ -13,6 +14,7 @@ results::StoredRow toStoredRow(Fields& given) {
   row.distances = given.get("distances", toBytes);
   row.cutoff = given.number("cutoff");
   row.integerCutoff = given.orNull("integerCutoff", toBigInt);
+  row.nearest = given.orNull("nearest", toNearest);
   row.singlePrecision = given.flag("singlePrecision");
   row.predecessors = given.orNull("predecessors", toArray<uint32_t>).value_or(Array<uint32_t>());
   return row;

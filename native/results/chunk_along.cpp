@@ -11,7 +11,7 @@ void ChunkSink::beginAlong() {
   const AlongOptions& along = context_->along->options;
   require(along.graph == context_->graph && along.cell == cell(), "the meter must be of the same graph and cells");
   if (distances_)
-    along_.emplace(Shape{along.type, distances_->shape.rows, distances_->shape.columns}, context_->hasCutoff());
+    along_.emplace(Shape{along.type, distances_->shape.rows, distances_->shape.columns}, context_->isSparse());
 }
 
 // If predecessors are kept, this leaves the paths that it has measured in the scratch's tree.

@@ -48,7 +48,7 @@ ChunkSink::ChunkSink(std::shared_ptr<const SinkContext> context, const ChunkOpti
     return;
   }
   if (options.distances) {
-    distances_.emplace(Shape{context_->type, rows, context_->columns.countIn(options.targets)}, context_->hasCutoff());
+    distances_.emplace(Shape{context_->type, rows, context_->columns.countIn(options.targets)}, context_->isSparse());
   }
   if (options.predecessors) {
     predecessors_.emplace(Shape{context_->predecessorType, rows, context_->originalVertices()}, context_->dropsCells());
@@ -301,6 +301,7 @@ bool ChunkSink::putEntries(const Delivery& delivery, Scratch& scratch) {
   pick(delivery, scratch.entries);
   if (context_->isSplit(delivery.source)) settleOwnArrival(delivery.source, scratch.entries);
   const bool hasTree = context_->restore(delivery.source, scratch, keepsPaths());
+  keepNearest(*context_, delivery.source, options_.targets.size() == vertices(), scratch);
   Totals totals;
   const bool floating = isFloat(cell());
   for (const Entry& entry : scratch.entries) {

@@ -34,7 +34,7 @@ struct ChunkParts {
   std::optional<Bytes> perSource;
 };
 
-class ChunkSink final : public RowSink {
+class ChunkSink final : public RowSink, public NearestSink {
  public:
   ChunkSink(std::shared_ptr<const SinkContext> context, const ChunkOptions& options);
 
@@ -53,6 +53,9 @@ class ChunkSink final : public RowSink {
   void putTotals(uint32_t source, const RowTotals& totals) override;
   std::span<const uint32_t> wanted(uint32_t source) const override;
   std::span<const uint32_t> pathEnds(uint32_t source) const override;
+  const NearestTargets* nearest() const override {
+    return context_->nearestTargets ? &*context_->nearestTargets : nullptr;
+  }
 
   const SinkContext& context() const { return *context_; }
   const ChunkOptions& options() const { return options_; }

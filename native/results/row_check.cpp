@@ -121,13 +121,17 @@ class Check {
   std::optional<Mismatch> firstMismatch() const {
     std::vector<std::optional<Sum>> pathLengths(row_.predecessors.size());
     if (!pathLengths.empty()) pathLengths[row_.source] = Sum{};
+    const std::vector<uint32_t> ranked = storedNearest();
+    const size_t room = row_.nearest ? row_.nearest->count : SIZE_MAX;
+    if (ranked.size() > room) return Mismatch{ranked.back(), "is stored, but is not among the nearest"};
     for (size_t place = 0; place < row_.targets.size(); ++place) {
       const uint32_t target = row_.targets[place];
       bool kept = false;
       std::string problem = withStored(row_.type, [&]<class T>(T fill) {
         const T value = reinterpret_cast<const T*>(row_.distances.data())[place];
         kept = value != fill;
-        if (!kept) return checkAbsent(target);
+        if (!kept)
+          return ranked.size() == room && isBeyond(target, ranked.back()) ? std::string() : checkAbsent(target);
         if constexpr (std::is_floating_point_v<T>) {
           return checkPresent(target, static_cast<double>(value));
         } else {
@@ -138,6 +142,32 @@ class Check {
       if (!problem.empty()) return Mismatch{target, problem};
     }
     return std::nullopt;
+  }
+
+  bool competes(uint32_t target) const { return row_.nearest && (row_.nearest->own || target != row_.source); }
+
+  // With --nearest, the distinct targets that the row keeps and that have a path, nearest first.
+  std::vector<uint32_t> storedNearest() const {
+    std::vector<uint32_t> stored;
+    withStored(row_.type, [&]<class T>(T fill) {
+      for (size_t place = 0; place < row_.targets.size(); ++place) {
+        const uint32_t target = row_.targets[place];
+        const bool kept = reinterpret_cast<const T*>(row_.distances.data())[place] != fill;
+        if (kept && competes(target) && reached(target)) stored.push_back(target);
+      }
+    });
+    std::sort(stored.begin(), stored.end(), [&](uint32_t a, uint32_t b) { return isNearer(a, b); });
+    stored.erase(std::unique(stored.begin(), stored.end()), stored.end());
+    return stored;
+  }
+
+  bool isNearer(uint32_t a, uint32_t b) const { return lengths_[a] == lengths_[b] ? a < b : lengths_[a] < lengths_[b]; }
+
+  // Within rounding of the last target that is kept, another may be either kept or dropped.
+  bool isBeyond(uint32_t target, uint32_t last) const {
+    if (!competes(target) || !reached(target)) return false;
+    if (isExact()) return isNearer(last, target);
+    return valueOf(lengths_[target]) + slackAt(target) + slackAt(last) >= valueOf(lengths_[last]);
   }
 
   // Whether the job's distances must equal this search's.

@@ -6,6 +6,7 @@
 
 #include "kernels/graph.hpp"
 #include "native/results/block.hpp"
+#include "native/results/nearest.hpp"
 
 namespace minplus::results {
 
@@ -18,6 +19,7 @@ struct StoredRow {
   double cutoff;
   // The cutoff again, exactly, for integer weights.
   std::optional<int64_t> integerCutoff;
+  std::optional<Nearest> nearest;
   // Whether any step of the job rounded to float32.
   bool singlePrecision;
   // Empty, or one for each vertex, with kNoVertex for none.

@@ -1,10 +1,15 @@
 // What a sink works in while it handles one row.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "kernels/cpu/bounded_search.hpp"
 #include "kernels/cpu/path_tree.hpp"
+
+namespace minplus::cpu {
+class DijkstraSearch;
+}
 
 namespace minplus::results {
 
@@ -29,6 +34,9 @@ struct Scratch {
   std::vector<bool> kept;
   cpu::PathTree tree;
   cpu::BoundedSearch nearby;
+  // A search for the nearest targets, and its graph. They are made on first use.
+  GraphPtr searched;
+  std::shared_ptr<cpu::DijkstraSearch> search;
 };
 
 }  // namespace minplus::results

@@ -55,7 +55,8 @@ SinkContext::SinkContext(SinkContextOptions options)
     : SinkContextOptions(std::move(options)),
       pairIndex(indexPairs(*this)),
       rows(graph->vertices(), pairIndex ? pairIndex->sources() : sources),
-      columns(graph->vertices(), targets) {
+      columns(graph->vertices(), targets),
+      nearestTargets(nearestTargetsOf(*this)) {
   if (arrivals) {
     arrivalAxis_.emplace(graph->vertices(), arrivals);
     require(!arrivalAxis_->holds(0) && (targets || pairs), "arrivals must follow their departures, and need targets");
@@ -79,7 +80,7 @@ SinkContext::SinkContext(SinkContextOptions options)
 }
 
 bool SinkContext::takesWholeRows() const {
-  return !pairIndex && !along && !reweighted() && cutoff.value_or(0) >= 0 && floatCutoff.value_or(0) >= 0;
+  return !pairIndex && !nearest && !along && !reweighted() && cutoff.value_or(0) >= 0 && floatCutoff.value_or(0) >= 0;
 }
 
 int64_t SinkContext::limit() const {

@@ -7,6 +7,8 @@
 #include <vector>
 
 #include "kernels/cpu/isa.hpp"
+#include "kernels/nearest.hpp"
+#include "native/results/nearest.hpp"
 #include "native/results/picks.hpp"
 #include "native/results/row_repair.hpp"
 #include "native/results/stored.hpp"
@@ -27,6 +29,7 @@ struct SinkContextOptions {
   std::optional<Array<uint32_t>> pairs;
   // With --no-through the graph is a split one, and these are its arrivals. See job/vertex-split.ts.
   std::optional<Array<uint32_t>> arrivals;
+  std::optional<Nearest> nearest;
   // Integer cells use the first cutoff and potentials, and float cells the second.
   std::optional<int64_t> cutoff;
   std::optional<double> floatCutoff;
@@ -45,8 +48,10 @@ class SinkContext : public SinkContextOptions {
 
   bool hasCutoff() const { return cutoff || floatCutoff; }
   bool reweighted() const { return !potentials.empty() || !floatPotentials.empty(); }
+  // Whether a row keeps only the targets that are near enough.
+  bool isSparse() const { return hasCutoff() || nearest; }
   // Whether some reached cells of a row are left out.
-  bool dropsCells() const { return hasCutoff() || !columns.whole(); }
+  bool dropsCells() const { return isSparse() || !columns.whole(); }
   // No integer or float cell above these is kept. With potentials the cutoff has to wait for restore().
   int64_t limit() const;
   double floatLimit() const;
@@ -71,6 +76,7 @@ class SinkContext : public SinkContextOptions {
   const std::optional<PairIndex> pairIndex;
   const Axis rows;
   const Axis columns;
+  const std::optional<NearestTargets> nearestTargets;
 
  private:
   std::optional<Axis> arrivalAxis_;

@@ -22,6 +22,13 @@ export interface Sampling extends SearchLimits {
   samples: number;
 }
 
+/** See kernels/nearest.hpp. */
+export interface NearestTargets {
+  count: number;
+  targets: Uint32Array | null;
+  potentials: BigInt64Array | Float64Array | null;
+}
+
 export type MeetingSurvey = Pick<Survey, "settled" | "scanned">;
 
 export interface HierarchyEffort extends SearchLimits {
@@ -82,6 +89,7 @@ export interface BatchSurface {
   surveyGraph(graph: GraphHandle, options: Sampling): Promise<Survey>;
   /** There is one target for each source. */
   surveyMeetings(graph: GraphHandle, options: Sampling & { targets: Uint32Array }): Promise<MeetingSurvey>;
+  surveyNearest(graph: GraphHandle, options: Sampling & NearestTargets): Promise<MeetingSurvey>;
   /** What the kernels "lanes" and "hierarchy" take as `prepared`. */
   prepareHierarchy(graph: GraphHandle, options: HierarchyEffort): Promise<PreparedHierarchy>;
   /** The memory of one of the CPU's batch kernels. */

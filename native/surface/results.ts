@@ -9,6 +9,12 @@ export type SinkContextHandle = Handle<"sink context">;
 export type BlockHandle = Handle<"block">;
 export type HeatMapHandle = Handle<"heat map">;
 
+/** See native/results/nearest.hpp. */
+export interface Nearest {
+  count: number;
+  own: boolean;
+}
+
 /** See native/results/sink_context.hpp. The cutoff and the potentials are bigints with integer cells. */
 export interface SinkContextOptions {
   graph: GraphHandle;
@@ -22,6 +28,7 @@ export interface SinkContextOptions {
   targets: Uint32Array | null;
   pairs: Uint32Array | null;
   arrivals: Uint32Array | null;
+  nearest: Nearest | null;
   cutoff: bigint | number | null;
   potentials: BigInt64Array | Float64Array | null;
   signedWeights: Float64Array | null;
@@ -59,6 +66,7 @@ export interface StoredRow {
   distances: Uint8Array;
   cutoff: number;
   integerCutoff: bigint | null;
+  nearest: Nearest | null;
   singlePrecision: boolean;
   predecessors: Uint32Array | null;
 }
@@ -78,6 +86,11 @@ export interface ResultSurface extends TableSurface {
   createSink(context: SinkContextHandle, options: SinkOptions): SinkHandle;
   /** Rejects unless every source has been delivered. */
   finishSink(sink: SinkHandle): Promise<MadeChunk>;
+  /** See native/results/ranked_rows.hpp. */
+  rankRows(
+    columns: Uint8Array[],
+    ranking: { sources: Uint32Array; type: StoredType; fractional: boolean },
+  ): Promise<Uint8Array[]>;
   describeForest(graph: GraphHandle, arcs: Uint32Array, decimals: number, keep: boolean): Promise<MadeChunk>;
 
   /** The bytes are unspecified. */

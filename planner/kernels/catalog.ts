@@ -1,4 +1,5 @@
 // The descriptor of every kernel. Of two that cost the same, the planner takes the earlier.
+import { backward } from "./backward.js";
 import { bitParallel } from "./bit-parallel.js";
 import { components } from "./components.js";
 import { cudaSearches } from "./cuda-searches.js";
@@ -12,6 +13,7 @@ import { wholeKernels } from "./whole.js";
 
 export const BATCH_KERNELS: readonly BatchKernel[] = [
   dijkstra,
+  backward,
   lanes,
   hierarchy,
   deltaStepping,

@@ -11,6 +11,8 @@ export const CACHE_LINE = 64;
 export const BUS_BYTES_PER_SECOND = 12e9;
 /** The fewest threads of the host that serve one GPU (native/cuda/cuda_device.cpp). */
 export const THREADS_PER_GPU = 4;
+/** What a sink spends on each reached target of a row from which it selects the nearest. */
+export const SELECTION_NANOSECONDS = 10;
 const CACHE_BYTES = 16 * 2 ** 20;
 /** What a read that misses the cache adds, in multiples of one that hits. */
 const MISS_PENALTY = 2;

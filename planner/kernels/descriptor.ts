@@ -33,6 +33,8 @@ export interface Workload extends GraphFacts, Survey {
   largestBatch: number;
   /** What a search from both ends meets, if the job may use one. */
   meeting?: MeetingSurvey | undefined;
+  /** If only the nearest targets are kept: how many a search must find, and what it meets on the way. */
+  nearest?: (MeetingSurvey & { count: number; floatPotentials: boolean }) | undefined;
 }
 
 /** What the planner builds for a kernel: the arcs pruned and the vertices ordered, or those contracted as well. */
@@ -82,6 +84,10 @@ export interface BatchKernel extends Descriptor<BatchProblem> {
   parallelWithinSource?: boolean;
   /** It delivers each row as a list of the vertices reached, which a sink needs scratch memory to store. */
   listsRows?: boolean;
+  /** It finds the nearest targets by itself. From any other kernel, the sink selects them out of whole rows. */
+  selectsNearest?: boolean;
+  /** Unless `--kernel` names it, the planner considers it only for a job that it suits. */
+  suits?(load: Workload): boolean;
   /** The planner considers it only together with this. */
   preparation?: Preparation;
   cost(context: KernelContext): KernelCost;

@@ -4,11 +4,12 @@ import {
   heapSearchCost,
   heapSearchRates,
   perSource,
+  SELECTION_NANOSECONDS,
   searchNanoseconds,
   treeNanoseconds,
   walkNanoseconds,
 } from "./cost-model.js";
-import type { BatchKernel, Workload } from "./descriptor.js";
+import type { BatchKernel, KernelCost, Workload } from "./descriptor.js";
 
 const MEETING_START_NANOSECONDS = 500;
 /** A small search finds little of a large graph in the cache. For a path, its forward half is also done again. */
@@ -29,18 +30,28 @@ function meetTargets(load: Workload): number {
   return pays ? Math.floor(walkNanoseconds(rates, load) / meetingNanoseconds(load)) : 0;
 }
 
+function costOf(load: Workload): KernelCost {
+  const { nearest } = load;
+  const rates = heapSearchRates(load);
+  if (nearest) {
+    const selecting = SELECTION_NANOSECONDS * ((nearest.settled * load.targets) / load.vertices + nearest.count);
+    return perSource(rates.start + walkNanoseconds(rates, nearest) + treeNanoseconds(load, nearest) + selecting);
+  }
+  return meetTargets(load) > 0
+    ? perSource(rates.start + load.targets * meetingNanoseconds(load))
+    : heapSearchCost(load);
+}
+
 export const dijkstra: BatchKernel = {
   name: "dijkstra",
   device: "cpu",
   problems: ["sssp"],
   listsRows: true,
-  cost: ({ load }) =>
-    meetTargets(load) > 0
-      ? perSource(heapSearchRates(load).start + load.targets * meetingNanoseconds(load))
-      : heapSearchCost(load),
+  selectsNearest: true,
+  cost: ({ load }) => costOf(load),
   settings: ({ load }) => ({ ...(meetTargets(load) > 0 && { meetTargets: meetTargets(load) }) }),
-  explain: ({ load }) =>
-    meetTargets(load) > 0
-      ? "dijkstra from both ends, since each source has few targets"
-      : explainByReach("dijkstra", load),
+  explain({ load }) {
+    if (meetTargets(load) > 0) return "dijkstra from both ends, since each source has few targets";
+    return explainByReach("dijkstra", { ...load, ...load.nearest });
+  },
 };

@@ -20,11 +20,12 @@ async function strayChunks(array: ArrayReader): Promise<string[]> {
 }
 
 /**
- * Under a cutoff, unpacking the cells can take far longer than the job did, and repeated rows would count twice. A
+ * In a sparse result, unpacking the cells can take far longer than the job did, and repeated rows would count twice. A
  * checksum of the totals then suffices.
  */
 function needsRecount({ attributes }: Group): boolean {
-  return (attributes.cutoff === null && !attributes.minplus.repeats) || attributes.minplus.checksum === undefined;
+  const { nearest, repeats, checksum } = attributes.minplus;
+  return (attributes.cutoff === null && !nearest && !repeats) || checksum === undefined;
 }
 
 /** Reads the result once. Returns how many chunks it has, and a line for each thing that is wrong. */

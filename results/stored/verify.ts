@@ -114,6 +114,7 @@ export async function checkRows(group: Group, graph: Graph, count: number, signa
   const weighed = type === "bool" ? { ...graph, csr: addon().withoutWeights(graph.csr) } : graph;
   const question = {
     ...cutoffsOf(group),
+    nearest: group.attributes.minplus.nearest ?? null,
     type,
     singlePrecision: [type, group.attributes.minplus.cell].includes("float32"),
   };

@@ -7,6 +7,7 @@ import { type Layout, predecessorType } from "../layout.js";
 import { oneSection } from "../outputs/sections.js";
 import { bytesIn, fillOf, sideOf, valuesOf } from "../values.js";
 import { cellsTable, ENDS } from "./cells.js";
+import { nearestTable } from "./nearest.js";
 import { type Column, matricesOf, picked, type Table } from "./table.js";
 
 const NO_VERTEX = 2 ** 32 - 1;
@@ -95,5 +96,6 @@ export function tableOf(layout: Layout): Table {
   const { plan, pairs } = layout;
   if (plan.problem === "mst") return forestTable(layout);
   if (plan.problem === "sssp" || plan.problem === "bfs") return treeTable(layout);
+  if (plan.nearest !== undefined) return nearestTable(layout);
   return pairs ? pairsTable(layout, pairs) : cellsTable(layout);
 }

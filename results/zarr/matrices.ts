@@ -3,6 +3,7 @@
 import type { Chunk } from "../../job/job.js";
 import { partOf, withBlock } from "../block.js";
 import { keepsPredecessors, type Layout, predecessorType } from "../layout.js";
+import { isSparse } from "../sparse.js";
 import { matricesOf } from "../tables/table.js";
 import type { ArrayLayout, Stored } from "./array-layout.js";
 import { Cutter, type Put } from "./cutter.js";
@@ -33,7 +34,7 @@ export class Matrices {
     private readonly layout: Layout,
     everyKey: boolean,
   ) {
-    const { dtype, along, pages, batches, cutoff, compress } = layout.plan;
+    const { dtype, along, pages, batches, compress } = layout.plan;
     const { vertices } = layout;
     const { sources, targets } = layout.shown;
     const batch = batches?.size ?? 1;
@@ -46,7 +47,7 @@ export class Matrices {
         dimensions,
         masked: true,
         ofVertices: name === "predecessor",
-        ...(compress ? shardedGrid(type, shape, step) : plainGrid(type, shape, step, cutoff !== null)),
+        ...(compress ? shardedGrid(type, shape, step) : plainGrid(type, shape, step, isSparse(layout.plan))),
       };
       return new Cutter(array, (key, pieces) => put(`${name}/${key}`, pieces), everyKey);
     };

@@ -34,6 +34,8 @@ export interface Provenance {
   read: object;
   /** The ids of the vertices that no path passes through, if there are any. */
   noThrough?: string[] | undefined;
+  /** Each row keeps only this many targets. `own` says whether its source competes for one of those places. */
+  nearest?: { count: number; own: boolean } | undefined;
   /** A source or a target is listed more than once, though the totals count it once. */
   repeats?: true | undefined;
   cell: Cell;

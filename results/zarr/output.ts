@@ -9,6 +9,7 @@ import { openStore } from "../../storage/open.js";
 import type { Store } from "../../storage/store.js";
 import { finishedOutput, type Output, type OutputJob, type OutputModule } from "../outputs/output.js";
 import { readOwner, Workspace } from "../outputs/workspace.js";
+import { nearestOf } from "../sparse.js";
 import { loadTotals, noTotals, storeTotals, summarize } from "../summary.js";
 import { Arrays } from "./arrays.js";
 import {
@@ -46,6 +47,7 @@ function attributesOf(job: OutputJob, totals: Totals, files: Pick<Provenance, "a
       job: identity,
       read,
       noThrough: noThrough && Array.from(noThrough, (vertex) => ids.idOf(vertex)),
+      nearest: nearestOf(layout) ?? undefined,
       repeats:
         shown.sources.length > layout.sources.length || shown.targets.length > layout.targets.length || undefined,
       cell: plan.cell,

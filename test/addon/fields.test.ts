@@ -38,7 +38,7 @@ const LAYOUTS = {
   entries: { tag: null, noun: "arcs", values: 1, mirror: null },
   adjacency: { vertexValues: 0, edgeValues: false, checkSymmetry: true },
   dense: { type: null, byColumn: false, mirror: null, zeros: null },
-  arrays: { sourceType: "<u4", targetType: "<u4", weightType: "<f8" },
+  arrays: { sourceType: "<u4", targetType: "<u4", weightType: "<f8", amountType: null },
   records: { ...ONE_WEIGHT, renames: false, asWritten: false },
 };
 
@@ -56,10 +56,25 @@ test.each([
     { cell: "uint32", radius: null, samples: 1, sources: Uint32Array.of(0) },
   ],
   [
+    "surveyNearest",
+    (options) => native.surveyNearest(graph, options),
+    { cell: "uint32", radius: null, samples: 1, sources: Uint32Array.of(0), count: 1, targets: null, potentials: null },
+  ],
+  [
+    "rankRows",
+    (ranking) =>
+      native.rankRows(
+        [4, 4, 1].map((width) => new Uint8Array(width)),
+        ranking,
+      ),
+    { sources: Uint32Array.of(0), type: "uint8", fractional: false },
+  ],
+  [
     "createSinkContext",
     native.createSinkContext,
     {
       ...{ graph, cell: "uint32", type: "uint32", predecessorType: "uint8", decimals: 0, isa: "", cutoff: null },
+      nearest: null,
       ...{ sources: null, targets: null, pairs: null, arrivals: null, potentials: null, signedWeights: null },
       along: null,
     },
@@ -82,7 +97,7 @@ test.each([
     (row) => native.checkRow(graph, row),
     {
       ...{ source: 0, targets: Uint32Array.of(1), type: "uint8", distances: Uint8Array.of(5), cutoff: Infinity },
-      ...{ integerCutoff: null, singlePrecision: false, predecessors: null },
+      ...{ integerCutoff: null, singlePrecision: false, predecessors: null, nearest: null },
     },
   ],
   ["unreachableCells", native.unreachableCells, { type: "uint8", rows: 1, columns: 1 }],

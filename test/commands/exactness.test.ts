@@ -138,6 +138,7 @@ describe("verify's check of a row", () => {
   const check = async (edges, distances) => {
     const { csr } = await loadGraph(edgeArrays(4, edges));
     return addon().checkRow(csr, {
+      nearest: null,
       ...{ source: 0, targets: Uint32Array.of(1), type: "float64", singlePrecision: false, predecessors: null },
       ...{ distances: new Uint8Array(Float64Array.from(distances).buffer), cutoff: Infinity, integerCutoff: null },
     });

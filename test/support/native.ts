@@ -8,7 +8,10 @@ function withDefaults(defaults, options) {
 export function sinkContext(options) {
   const nothing = { sources: null, targets: null, pairs: null, cutoff: null, potentials: null, signedWeights: null };
   return addon().createSinkContext(
-    withDefaults({ predecessorType: "uint32", decimals: 0, isa: "", arrivals: null, along: null, ...nothing }, options),
+    withDefaults(
+      { predecessorType: "uint32", decimals: 0, isa: "", arrivals: null, nearest: null, along: null, ...nothing },
+      options,
+    ),
   );
 }
 

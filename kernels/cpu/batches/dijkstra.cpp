@@ -10,11 +10,13 @@
 
 namespace minplus::cpu {
 
+constexpr auto kAlways = [](auto&&...) { return true; };
+
 DijkstraSearch::DijkstraSearch(const Graph& graph) : graph_(graph), complements_(graph.vertices()) {}
 
-template <class W, class Admit>
+template <class W, class Admit, class Settle>
 uint64_t DijkstraSearch::search(const W& weights, Length limit, std::span<const uint32_t> wanted, bool ties,
-                                Admit admit) {
+                                Admit admit, Settle settle) {
   constexpr bool kFractional = std::is_same_v<W, Array<double>>;
   const uint32_t* offsets = graph_.offsets.data();
   const uint32_t* targets = graph_.targets.data();
@@ -36,6 +38,7 @@ uint64_t DijkstraSearch::search(const W& weights, Length limit, std::span<const 
       // Float lengths that tie may differ by rounding. On a double's bits, this adds 2^-41 of it or more.
       limit = std::min(limit, farthest + (kFractional ? Length{1} << 12 : 0));
     }
+    if (!settle(next.vertex, next.key, limit)) continue;
     const uint32_t end = offsets[next.vertex + 1];
     scanned += end - offsets[next.vertex];
     for (uint32_t arc = offsets[next.vertex]; arc < end; ++arc) {
@@ -62,8 +65,8 @@ void DijkstraSearch::start(uint32_t source) {
 
 uint64_t DijkstraSearch::run(uint32_t source, Length limit, std::span<const uint32_t> wanted, bool ties) {
   start(source);
-  const auto all = [](uint32_t, Length) { return true; };
-  return std::visit([&](const auto& weights) { return search(weights, limit, wanted, ties, all); }, graph_.weights);
+  return std::visit([&](const auto& weights) { return search(weights, limit, wanted, ties, kAlways, kAlways); },
+                    graph_.weights);
 }
 
 void DijkstraSearch::runTowards(uint32_t source, Length limit, const MeetingSearch& guide, Length length) {
@@ -75,19 +78,45 @@ void DijkstraSearch::runTowards(uint32_t source, Length limit, const MeetingSear
   const auto onTheWay = [&](uint32_t vertex, Length through) {
     return addLengths(through, guide.leastToTarget(vertex), fractional) <= max;
   };
-  std::visit([&](const auto& weights) { search(weights, limit, {}, false, onTheWay); }, graph_.weights);
+  std::visit([&](const auto& weights) { search(weights, limit, {}, false, onTheWay, kAlways); }, graph_.weights);
 }
 
-namespace {
+uint64_t DijkstraSearch::runToNearest(uint32_t source, Length limit, const NearestTargets& nearest, Cell cell) {
+  start(source);
+  nearestKeys_.clear();
+  const bool fractional = graph_.fractional();
+  const double lightest = graph_.weightRange().lightest;
+  // A large integer weight may have been rounded up as a double.
+  const Length shortest = fractional ? toLength(lightest) : static_cast<Length>(std::min(lightest, 0x1p52));
+  const auto settle = [&](uint32_t vertex, Length length, Length& narrowed) {
+    if (nearest.holds(vertex)) {
+      nearestKeys_.push_back(lengthToCell<double>(length, fractional) + nearest.offset(vertex));
+      std::push_heap(nearestKeys_.begin(), nearestKeys_.end());
+      if (nearestKeys_.size() > nearest.count()) {
+        std::pop_heap(nearestKeys_.begin(), nearestKeys_.end());
+        nearestKeys_.pop_back();
+      }
+      if (nearestKeys_.size() == nearest.count()) {
+        narrowed = std::min(narrowed, lengthLimit(cell, nearest.radiusFor(nearestKeys_.front()), fractional));
+      }
+    }
+    // With equal weights, most of what a search settles lies in its last level, whose arcs lead nowhere.
+    return addLengths(length, shortest, fractional) <= narrowed;
+  };
+  return std::visit([&](const auto& weights) { return search(weights, limit, {}, false, kAlways, settle); },
+                    graph_.weights);
+}
 
 // A search has a distance for every vertex. Its heap and its lists grow with the vertices that it reaches.
-Footprint footprint(const JobShape& shape) {
+Footprint dijkstraFootprint(const JobShape& shape) {
   const bool meets = shape.options.setting("meetTargets", 0) > 0;
   const uint64_t perVertex = (meets ? 3 : 1) * sizeof(Length);
   const uint64_t perReached = meets ? 88 : 40;
   return {meets ? shape.reversedBytes() : 0, (perVertex + perReached) * shape.vertices,
           perVertex * shape.vertices + perReached * shape.reached};
 }
+
+namespace {
 
 class Dijkstra final : public BatchSolver {
  public:
@@ -99,13 +128,14 @@ class Dijkstra final : public BatchSolver {
         workspaces_(footprint.budgetWithin(options.memory), footprint.workspaceBytes) {}
 
   void solve(std::span<const uint32_t> sources, RowSink& sink) override {
+    const NearestTargets* nearest = nearestOf(sink);
     const size_t shares = std::min(sources.size(), size_t{4} * pool_.threads());
     pool_.parallelFor(shares, [&](size_t share) {
       workspaces_.borrow(
           [&](Workspace& workspace) {
             const size_t end = sources.size() * (share + 1) / shares;
             for (size_t index = sources.size() * share / shares; index < end; ++index) {
-              withCell(sink.cell(), [&]<class T>(T) { solveOne<T>(sources[index], workspace, sink); });
+              withCell(sink.cell(), [&]<class T>(T) { solveOne<T>(sources[index], nearest, workspace, sink); });
             }
           },
           *graph_);
@@ -121,13 +151,17 @@ class Dijkstra final : public BatchSolver {
   };
 
   template <class T>
-  void solveOne(uint32_t source, Workspace& workspace, RowSink& sink) const {
+  void solveOne(uint32_t source, const NearestTargets* nearest, Workspace& workspace, RowSink& sink) const {
     const std::span<const uint32_t> ends = sink.pathEnds(source);
     const bool paths = !ends.empty();
     const std::span<const uint32_t> targets = paths ? ends : sink.wanted(source);
     if (!targets.empty() && targets.size() <= meetTargets_) return meet<T>(source, targets, paths, workspace, sink);
-    // A path may come through a vertex that is as far as its end, over arcs of weight zero.
-    workspace.search.run(source, limit_, targets, paths);
+    if (nearest != nullptr) {
+      workspace.search.runToNearest(source, limit_, *nearest, sink.cell());
+    } else {
+      // A path may come through a vertex that is as far as its end, over arcs of weight zero.
+      workspace.search.run(source, limit_, targets, paths);
+    }
     const std::span<const uint32_t> reached = workspace.search.settled();
     const bool fractional = graph_->fractional();
     T* cells = reinterpret_cast<T*>(workspace.cells.data());
@@ -171,13 +205,13 @@ class Dijkstra final : public BatchSolver {
   Workspaces<Workspace> workspaces_;
 };
 
-const RegisterKernel kDijkstra({"dijkstra", Problem::sssp, {"meetTargets"}, footprint, makeDijkstra});
+const RegisterKernel kDijkstra({"dijkstra", Problem::sssp, {"meetTargets"}, dijkstraFootprint, makeDijkstra});
 
 }  // namespace
 
 std::shared_ptr<BatchSolver> makeDijkstra(const GraphPtr& graph, const BatchOptions& options, Pool& pool, Isa isa) {
   return std::make_shared<Dijkstra>(summable(graph, options.cell), options,
-                                    footprint({*graph, options, pool.threads(), isa}), pool);
+                                    dijkstraFootprint({*graph, options, pool.threads(), isa}), pool);
 }
 
 }  // namespace minplus::cpu

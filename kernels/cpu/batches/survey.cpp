@@ -113,4 +113,17 @@ MeetingSurvey surveyMeetings(const Graph& graph, Cell cell, double radius, std::
   return {found.settled / samples, found.scanned / samples};
 }
 
+MeetingSurvey surveyNearest(const Graph& graph, Cell cell, double radius, std::span<const uint32_t> sources,
+                            const NearestTargets& nearest, uint32_t maxSamples) {
+  const Length limit = lengthLimit(cell, radius, graph.fractional());
+  DijkstraSearch search(graph);
+  MeetingSurvey found;
+  uint32_t samples = 0;
+  for (; samples < std::min<size_t>(maxSamples, sources.size()) && found.settled < graph.vertices(); ++samples) {
+    found.scanned += static_cast<double>(search.runToNearest(sources[samples], limit, nearest, cell));
+    found.settled += static_cast<double>(search.settled().size());
+  }
+  return {found.settled / samples, found.scanned / samples};
+}
+
 }  // namespace minplus::cpu

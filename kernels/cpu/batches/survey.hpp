@@ -8,6 +8,7 @@
 
 #include "kernels/cell.hpp"
 #include "kernels/graph.hpp"
+#include "kernels/nearest.hpp"
 
 namespace minplus::cpu {
 
@@ -24,7 +25,7 @@ struct Survey {
 // Finishes up to `maxSamples` large searches, and fewer if they cover much of the graph. No weight is negative.
 Survey survey(const Graph& graph, Cell cell, double radius, std::span<const uint32_t> sources, uint32_t maxSamples);
 
-// The means of one search from both ends.
+// The means of one search that ends early: where two ends meet, or at the last of the nearest targets.
 struct MeetingSurvey {
   double settled = 0;
   double scanned = 0;
@@ -33,5 +34,9 @@ struct MeetingSurvey {
 // Takes up to `maxSamples` pairs, and stops once they have cost about as much as one whole search.
 MeetingSurvey surveyMeetings(const Graph& graph, Cell cell, double radius, std::span<const uint32_t> sources,
                              std::span<const uint32_t> targets, uint32_t maxSamples);
+
+// The same, of searches for the nearest targets.
+MeetingSurvey surveyNearest(const Graph& graph, Cell cell, double radius, std::span<const uint32_t> sources,
+                            const NearestTargets& nearest, uint32_t maxSamples);
 
 }  // namespace minplus::cpu

@@ -10,6 +10,7 @@ export interface Question {
   'paths'?: (boolean);
   'perSource'?: (boolean);
   'compress'?: (boolean);
+  'nearest'?: (number);
   'along'?: (string);
 }
 
@@ -21,5 +22,6 @@ export interface Question__Output {
   'paths': (boolean);
   'perSource': (boolean);
   'compress': (boolean);
+  'nearest': (number);
   'along': (string);
 }
