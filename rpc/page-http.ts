@@ -26,6 +26,7 @@ export function refuse(response: ServerResponse, status: number, reason: string)
 }
 
 export function begin(response: ServerResponse, version: number, { length }: Uint8Array): void {
+  response.sendDate = false;
   response.writeHead(200, {
     [PROTOCOL_HEADER]: 1,
     [VERSION_HEADER]: version,

@@ -56,6 +56,7 @@ export class ClusterHost implements AgentHost {
   }
 
   async openJob(job: string, plan: Plan, signal: AbortSignal): Promise<JobAccess> {
+    if (plan.pages && plan.pages.count > 1) this.peers.expectPages();
     const answer = await this.leader.call(
       (channel) => channel.unary(AgentService.GetJobInput, { job }, signal),
       signal,

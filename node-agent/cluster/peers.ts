@@ -79,6 +79,11 @@ export class Peers {
     server.divertHttp1((socket, opening) => this.threads.accept(socket, opening));
   }
 
+  /** A thread takes longer to start than a page to travel, so it should start before the first page is wanted. */
+  expectPages(): void {
+    this.threads.startFirst();
+  }
+
   /** A page that arrives corrupt is asked for once more, since the alternative is to compute it again. */
   fetchPage(address: string, request: PageRequest, into: Destination, signal: AbortSignal): Promise<number> {
     return this.fetch(address, request, into, signal).catch((error: unknown) => {
@@ -120,6 +125,7 @@ export class Peers {
    * lowest of their versions, since cells that are further along do no harm.
    */
   private async fetchStripes(order: Omit<FetchOrder, "ticket">, bytes: Uint8Array, signal: AbortSignal) {
+    if (stripeCount(bytes.length) === 1) return this.threads.fetch(order, bytes, signal);
     const stop = new AbortController();
     const abort = () => stop.abort(new TransferError("other", "the fetch was cancelled"));
     signal.addEventListener("abort", abort);

@@ -23,9 +23,11 @@ async function sendWhole(response: ServerResponse, sent: StripeRequest, bytes: U
   for (let at = 0; at < bytes.length; at += RUN_BYTES) {
     const piece = bytes.subarray(at, at + RUN_BYTES);
     checksum = crc32c(piece, checksum);
-    await write(response, piece);
+    const written = write(response, piece);
+    // The checksum leaves with the last piece, so a small page takes one write and wakes its receiver once.
+    if (at + piece.length === bytes.length) response.end(checksumBytes(checksum));
+    await written;
   }
-  response.end(checksumBytes(checksum));
 }
 
 async function sendArriving(response: ServerResponse, progress: Progress, bytes: Uint8Array): Promise<void> {

@@ -55,6 +55,10 @@ export class TransferThreads {
     return this.threads.size;
   }
 
+  startFirst(): void {
+    if (this.threads.size === 0 && !this.closed) this.start();
+  }
+
   /** Hands a peer's connection to a thread. If that fails, the peer sees it close, and asks over gRPC. */
   accept(socket: Socket, opening: Uint8Array): void {
     try {
