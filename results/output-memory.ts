@@ -27,6 +27,8 @@ export const PIECES_AHEAD = 3;
 const LABEL_BYTES = 24;
 /** A piece has room for the longest lines, and lines of numbers fill about this share of it. */
 const PIECE_FILL = 0.75;
+/** A cell that is listed as a row: its two vertices and its value. */
+const LISTED_CELL_BYTES = 16;
 /** An id in a Zarr list: the vertex, the id, and a copy in the list's chunk. */
 const ID_BYTES = 20;
 /** A pair's path is a typed array in Node's heap while the paths are joined. */
@@ -71,10 +73,10 @@ export function npyMemory(shape: ResultShape): OutputMemory {
 /** What an encoding takes for a table of at most that many rows. */
 export type EncodingMemory = (shape: ResultShape, rows: number) => number;
 
-/** `piece` is what each piece takes while it is made and written. */
+/** `piece` is what each piece takes while it is made and written, beside its rows. */
 function encodingMemory(piece: number): EncodingMemory {
   // Beside those ahead, one piece is being written and one is about to be freed.
-  const pieces = (PIECES_AHEAD + 2) * piece;
+  const pieces = (PIECES_AHEAD + 2) * (piece + LISTED_CELL_BYTES * TABLE.cellsAtOnce);
   return ({ plan }, rows) => LABEL_BYTES * plan.vertices + Math.min(pieces, 2 * LABEL_BYTES * rows);
 }
 

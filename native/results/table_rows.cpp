@@ -70,17 +70,22 @@ std::vector<Bytes> listCells(std::span<const std::shared_ptr<const Block>> block
           "there must be a vertex for each row and column");
   require(range.first + range.count <= block.entries(), "the entries must be in the block");
   const size_t width = widthOf(block.shape.type);
-  const Bytes sources = takeBuffer(range.count * sizeof(uint32_t));
-  const Bytes targets = takeBuffer(range.count * sizeof(uint32_t));
-  const Bytes cells = takeBuffer(range.count * width);
+  // A large buffer takes whole huge pages, so the three columns share one. An even count keeps each aligned.
+  const size_t room = range.count + range.count % 2;
+  const Bytes memory = takeBuffer(room * (2 * sizeof(uint32_t) + width));
+  auto* sources = reinterpret_cast<uint32_t*>(memory.data());
+  uint32_t* targets = sources + room;
+  void* cells = targets + room;
   size_t listed = 0;
   forEachCell(block, range, [&]<class T>(uint32_t row, uint32_t column, T value) {
-    reinterpret_cast<uint32_t*>(sources.data())[listed] = range.sources[row];
-    reinterpret_cast<uint32_t*>(targets.data())[listed] = range.targets[column];
-    reinterpret_cast<T*>(cells.data())[listed++] = value;
+    sources[listed] = range.sources[row];
+    targets[listed] = range.targets[column];
+    static_cast<T*>(cells)[listed++] = value;
   });
-  std::vector<Bytes> columns{sources.first(listed * sizeof(uint32_t)), targets.first(listed * sizeof(uint32_t)),
-                             cells.first(listed * width)};
+  const auto owner = std::make_shared<Bytes>(memory);
+  const auto columnAt = [&](void* values, size_t size) { return Bytes({owner, values}, listed * size); };
+  std::vector<Bytes> columns{columnAt(sources, sizeof *sources), columnAt(targets, sizeof *targets),
+                             columnAt(cells, width)};
   for (const auto& other : blocks.subspan(1)) columns.push_back(cellsBeside(block, range, *other));
   return columns;
 }

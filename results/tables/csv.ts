@@ -25,8 +25,8 @@ export const csv: Encoding = async (table, ids) => {
   const { columns } = table;
   const { handle: labels, longest } = await addon().createLabels(ids.table);
   const lineRoom = columns.reduce((sum, { type }) => sum + (type === "vertex" ? longest + 1 : NUMBER_ROOM), 0);
-  // The addon reads a piece without a copy only if it starts at a multiple of 8 bytes.
-  const linesInPiece = 8 * Math.ceil(TABLE.pieceBytes / lineRoom / 8);
+  // A power of two cuts the listed cells evenly, and at multiples of 8 bytes, where the addon reads without a copy.
+  const linesInPiece = Math.max(8, 2 ** Math.round(Math.log2(TABLE.pieceBytes / lineRoom)));
   return {
     ...table,
     header: await headerOf(columns),

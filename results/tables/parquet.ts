@@ -70,7 +70,14 @@ const parquet: Encoding<RowGroup[]> = async (table, ids) => {
       await emitRun(table, run, (rows) => groups.add(rows));
       return groups.finish();
     },
-    trailer: (notes) => footerOf(table.columns, ids, notes.flat()),
+    async trailer(notes) {
+      const groups = notes.flat();
+      if (groups.length > 0) return footerOf(table.columns, ids, groups);
+      // Arrow's Rust reader refuses the footer that hyparquet-writer makes of no groups, so the table gets an empty one.
+      const noRows = table.columns.map(() => new Uint8Array());
+      const { pages, columns } = await addon().encodeRowGroup(handle, sliceRows(table.columns, noRows, 0, 0));
+      return Buffer.concat([pages, await footerOf(table.columns, ids, [{ rows: 0, columns }])]);
+    },
   };
 };
 

@@ -80,6 +80,15 @@ describe("Parquet", () => {
     ]);
   });
 
+  it("gives a table with no rows one empty group, which some readers need", async () => {
+    const folder = writeFiles(scratchFolder(), { "g.csv": NAMES });
+    const output = join(folder, "d.parquet");
+    await apsp(join(folder, "g.csv"), { output, sources: ["alone"] });
+    expect((await query("SELECT num_rows, num_row_groups FROM parquet_file_metadata($1)", output)).rows).toEqual([
+      [0n, 1n],
+    ]);
+  });
+
   it("holds each source's totals, with a sum past 64 bits", async () => {
     const star = `source,target,weight\n${[1, 2, 3, 4, 5].map((leaf) => `0,${leaf},${FAR}\n`).join("")}`;
     expect(await written(apsp, star, { sources: [0, 5] }, "perSource")).toEqual([
