@@ -10,7 +10,6 @@ import { StatusCache } from "../../coordinator/dashboard/status-cache.js";
 import { certified } from "../cluster/support/certificates.js";
 import { flagsOf, writeDimacs } from "../cluster/support/jobs.js";
 import { Cluster } from "../cluster/support/processes.js";
-import { randomEdges } from "../support/reference.js";
 import { madeUpCluster } from "./support.js";
 
 const MARKUP = "<img src=x onerror=alert(1)>";
@@ -68,10 +67,10 @@ test("a real cluster with TLS and a token, from its first job to the loss of its
   expect(await page.locator("main img").count()).toBe(0);
   await inspect("failed");
 
-  // It has far more steps than it needs to outlast the test.
-  const edges = randomEdges(1, 6000, 18_000, (unit) => 1 + Math.floor(unit * 1e6));
-  const running = await submit(6000, edges, "--method", "floyd-warshall", "--page-size", "192");
-  await shows(".detail", new RegExp(`apsp on 6,000 vertices.*${running}.* left.*32 × 32 pages of 192.*Waits on `));
+  // Squaring needs every pass for a ring, which is far more steps than the job needs to outlast the test.
+  const ring = Array.from(steps(0, 4096), (vertex) => [vertex, (vertex + 1) % 4096, 1000]);
+  const running = await submit(4096, ring, "--method", "squaring", "--page-size", "128");
+  await shows(".detail", new RegExp(`apsp on 4,096 vertices.*${running}.* left.*32 × 32 pages of 128.*Waits on `));
   await shows(".owners", `${MARKUP}: CPU`);
   await shows(".owners", "plain: CPU");
   await shows("tbody .busy", /[1-9]\d*%/);

@@ -111,16 +111,7 @@ const MAY_BE_ZERO = /fail|relayed|revoked|duplicated|lost|spilled|checkpoint|sta
 test("every query of every dashboard has data while jobs run", async () => {
   await until(async () => (await prometheus("query", { query: "up == 1" })).result.length === 3);
   const began = Date.now() / 1000;
-  const submit = async (vertices, ...flags) => {
-    await minplusJson(["generate", "random", "--vertices", vertices, "-o", `${vertices}.gr`], { cwd: cluster.folder });
-    return (await cluster.json(["apsp", `${vertices}.gr`, "--detach", ...flags, ...access])).id;
-  };
-  // Each has far more tasks than it needs to outlast a few scrapes.
-  const jobs = await Promise.all([
-    submit("2500", ...PAGES.flags),
-    submit("10000", "--method", "sssp", "--batch-size", "1", "--publish", "published.zarr"),
-  ]);
-
+  const jobs = [];
   const fill = (text) =>
     text
       .replaceAll("$__rate_interval", "3s")
@@ -132,15 +123,29 @@ test("every query of every dashboard has data while jobs run", async () => {
     return values.some(([, value]) => Number.isFinite(Number(value)) && (value > 0 || MAY_BE_ZERO.test(expr)));
   };
   const panels = dashboards().flatMap((dashboard) => dashboard.panels);
-  const unanswered = new Set(panels.flatMap((panel) => panel.targets.map(({ expr }) => expr)));
-  expect(unanswered.size).toBeGreaterThan(panels.length);
-  await vi.waitFor(
-    async () => {
+  const queries = panels.flatMap((panel) => panel.targets.map(({ expr }) => expr));
+  expect(queries.length).toBeGreaterThan(panels.length);
+  /** Runs a job until these queries have data. It must have far more tasks than it needs to outlast a few scrapes. */
+  const runFor = async (chosen, vertices, flags) => {
+    await minplusJson(["generate", "random", "--vertices", vertices, "-o", `${vertices}.gr`], { cwd: cluster.folder });
+    jobs.push((await cluster.json(["apsp", `${vertices}.gr`, "--detach", ...flags, ...access])).id);
+    const unanswered = new Set(chosen);
+    const askAll = async () => {
       for (const expr of unanswered) if (await answers(expr)) unanswered.delete(expr);
       expect([...unanswered]).toEqual([]);
-    },
-    { timeout: 60_000, interval: 500 },
-  );
+    };
+    await vi.waitFor(askAll, { timeout: 100_000, interval: 500 });
+    for (const input of await pagesOf()) {
+      const { status, stdout, stderr } = spawnSync(tool("promtool"), ["check", "metrics"], { input, encoding: "utf8" });
+      expect(status, stdout + stderr).toBe(0);
+    }
+    await cluster.json(["jobs", "cancel", jobs.at(-1), ...access]);
+  };
+  // The jobs take turns, since slow batches would keep the steps of pages waiting.
+  const ofPages = queries.filter((expr) => /page|relaxations|transfer_threads|minplus_device_/.test(expr));
+  await runFor(ofPages, "2500", PAGES.flags);
+  const publishing = ["--method", "sssp", "--batch-size", "1", "--device", "cpu", "--publish", "published.zarr"];
+  await runFor(queries, "3000", publishing);
 
   const offered = {};
   for (const { type, label: title, query } of dashboards().flatMap(({ templating }) => templating.list)) {
@@ -150,13 +155,7 @@ test("every query of every dashboard has data while jobs run", async () => {
   }
   expect(offered.Job).toEqual(expect.arrayContaining(jobs));
   expect([offered.Agent.length, offered.Server.length]).toEqual([2, 3]);
-
-  for (const input of await pagesOf()) {
-    const { status, stdout, stderr } = spawnSync(tool("promtool"), ["check", "metrics"], { input, encoding: "utf8" });
-    expect(status, stdout + stderr).toBe(0);
-  }
-  for (const job of jobs) await cluster.json(["jobs", "cancel", job, ...access]);
-});
+}, 240_000);
 
 test("the alerts are loaded, and they and the manual name the metrics that exist", async () => {
   const served = new Set((await pagesOf()).join().match(/(?<=^# TYPE )minplus_\w+/gm));
