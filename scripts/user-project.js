@@ -47,6 +47,8 @@ export class UserProject {
       // Where ccache is in use, the checkout's objects then serve the package too.
       CCACHE_BASEDIR: this.package,
       MINPLUS_CUDA_ARCHITECTURES: "none",
+      // `npm run --silent` would pass its level on, and hide the messages that are checked.
+      npm_config_loglevel: "error",
     };
     return spawnSync(program, args, { cwd: this.folder, env, encoding: "utf8", maxBuffer: 2 ** 26 });
   }
