@@ -1,8 +1,8 @@
 // Jobs too large for this machine, as the planner would plan them, with the time to plan them and to spread their graph.
 //
-// Planning is timed on a sample: a random graph of the same degree, with as many times fewer vertices as it has fewer
-// GPUs. Planning and computing then stand in the same proportion as in the large job, so the planner makes the same
-// choices. Its time is scaled by the arcs, which leaves out the further cache misses of a large graph.
+// Planning is timed on a sample: a random graph of the same degree, with about as many times fewer vertices as it has
+// fewer GPUs. Planning and computing then stand in the same proportion as in the large job, so the planner makes the
+// same choices. Its time is scaled by the arcs, which leaves out the further cache misses of a large graph.
 import { usableCores, usableMemory } from "../../common/machine.js";
 import { graphHash } from "../../graph/hash.js";
 import { readGraph } from "../../graph/read.js";
@@ -12,13 +12,12 @@ import type { GraphHandle } from "../../native/surface/core.js";
 import { PLANNING_PROCESS } from "../../node-agent/cluster/inputs/agent-planner.js";
 import { HeldBlob } from "../../node-agent/cluster/inputs/held-blob.js";
 import { serveChild } from "../../node-agent/cluster/inputs/process-blobs.js";
-import { assignKernels } from "../../planner/assignment.js";
+import { assignKernels, rateOf } from "../../planner/assignment.js";
 import type { BatchRequest } from "../../planner/batch-request.js";
 import { batchLimits, chooseBatchSize } from "../../planner/batch-size.js";
 import { inOwnProcess } from "../../planner/cluster/own-process.js";
 import { descriptorIn } from "../../planner/kernel-choice.js";
 import { PAGE_KERNELS } from "../../planner/kernels/catalog.js";
-import { workersOf } from "../../planner/kernels/cost-model.js";
 import { choosePages } from "../../planner/page-choice.js";
 import { planJob } from "../../planner/planner.js";
 import { assumedLoad, measuredLoad } from "../../planner/workload.js";
@@ -72,22 +71,20 @@ async function loadingSeconds(csr: GraphHandle): Promise<Record<"handOver" | "lo
   return { handOver: handOver.seconds, load: load.seconds };
 }
 
-/** The sample of a job that one agent of the cluster would get, and the times of the whole job's graph. */
-async function planSample(hardware: Hardware, vertices: number, asked: Partial<Question>, tuning: Tuning) {
+/** The sample of a job that one agent of the cluster would get, and its times for each vertex. */
+async function planSample(hardware: Hardware, about: number, asked: Partial<Question>, tuning: Tuning) {
   addon().setSharedThreads(usableCores());
-  const { path } = await generatedGraph("random", Math.round(vertices / hardware.agents), DEGREE, MAX_WEIGHT);
-  const graph = await readGraph(path, {});
+  const vertices = Math.round(about / hardware.agents);
+  const graph = await readGraph((await generatedGraph("random", vertices, DEGREE, MAX_WEIGHT)).path, {});
   const question: Question = { ...ALL_PAIRS, ...asked };
-  const { seconds, plan } = await fastest(async () => {
+  const { seconds: planning, plan } = await fastest(async () => {
     const began = performance.now();
     const devices = gpus(hardware.devicesPerAgent);
-    const planning = planJob({ graph, question, tuning, devices, remote: true });
-    const [{ plan }] = await Promise.all([planning, graphHash(graph)]);
+    const [{ plan }] = await Promise.all([planJob({ graph, question, tuning, devices, remote: true }), graphHash(graph)]);
     return { seconds: (performance.now() - began) / 1000, plan };
   });
   const { handOver, load } = await loadingSeconds(graph.csr);
-  const { agents } = hardware;
-  return { graph: graph.csr, plan, planning: (handOver + seconds) * agents, load: load * agents };
+  return { graph: graph.csr, plan, planning: (handOver + planning) / vertices, load: load / vertices };
 }
 
 /** The graph goes to the agent that plans, and from there down a binary tree while it plans. Then each agent loads it. */
@@ -95,13 +92,14 @@ function startOf(
   hardware: Hardware,
   spread: SpreadCosts,
   vertices: number,
-  times: Record<"planning" | "load", number>,
+  perVertex: Record<"planning" | "load", number>,
 ) {
   const hopAt = (rate: number) => graphBytes(vertices) / Math.min(rate, hardware.linkRate);
   const levels = Math.log2(hardware.agents) * (spread.hopSeconds + 2 * hardware.latencySeconds);
+  const [planning, load] = [vertices * perVertex.planning, vertices * perVertex.load];
   return {
-    planningSeconds: hopAt(spread.coordinatorRate) + times.planning,
-    distributionSeconds: Math.max(0, READERS * hopAt(spread.peerRate) + levels - times.planning) + times.load,
+    planningSeconds: hopAt(spread.coordinatorRate) + planning,
+    distributionSeconds: Math.max(0, READERS * hopAt(spread.peerRate) + levels - planning) + load,
   };
 }
 
@@ -121,32 +119,48 @@ export async function largePages(hardware: Hardware, spread: SpreadCosts, vertic
   };
 }
 
-/** A search from every vertex, with its distances to that many targets published. */
-export async function largeBatches(hardware: Hardware, spread: SpreadCosts, vertices: number, targets: number) {
+export interface BatchesWanted {
+  /** How long the GPUs' work is to take at the planner's rates. The graph is sized for that. */
+  seconds: number;
+  /** A guess at that size, for the sample. */
+  aboutVertices: number;
+  targets: number;
+}
+
+/** A search from every vertex, with its distances to some targets published. */
+export async function largeBatches(hardware: Hardware, spread: SpreadCosts, wanted: BatchesWanted) {
+  const { seconds, aboutVertices, targets } = wanted;
   const asked = { targets: Uint32Array.from({ length: targets }, (_, target) => target) };
-  const { graph, plan: small, ...times } = await planSample(hardware, vertices, asked, {});
+  const { graph, plan: small, ...times } = await planSample(hardware, aboutVertices, asked, {});
   const { cell, dtype } = small;
   const devices = gpusOf(hardware);
-  const request: BatchRequest = {
-    ...{ graph, cell, dtype, devices, targets, sources: vertices },
+  const requestFor = (sources: number): BatchRequest => ({
+    ...{ graph, cell, dtype, devices, targets, sources },
     ...{ pairs: false, radius: null, keep: true, remote: true },
+  });
+  const sampled = await measuredLoad(requestFor(aboutVertices), assumedLoad(requestFor(aboutVertices)));
+  const planFor = (vertices: number) => {
+    const [request, scale] = [requestFor(vertices), vertices / sampled.vertices];
+    const [arcs, settled, scanned] = [sampled.arcs * scale, sampled.settled * scale, sampled.scanned * scale];
+    const sizes = { vertices, sources: vertices, arcs, settled, scanned };
+    const load = { ...sampled, ...sizes, ...batchLimits(request, vertices, settled) };
+    const assignments = assignKernels(request, load);
+    const [first] = assignments;
+    if (!first || first.kernel.name !== small.batches?.kernels.cuda) throw new Error("the sample got another kernel");
+    const size = chooseBatchSize(request, load, assignments);
+    return { size, unitSeconds: 1 / rateOf(first), setupSeconds: first.cost.setupSeconds };
   };
-  const sampled = await measuredLoad(request, assumedLoad(request));
-  const scale = vertices / sampled.vertices;
-  const [arcs, settled, scanned] = [sampled.arcs * scale, sampled.settled * scale, sampled.scanned * scale];
-  const load = { ...sampled, vertices, arcs, settled, scanned, ...batchLimits(request, vertices, settled) };
-  const assignments = assignKernels(request, load);
+  // Both the sources and the time of each grow with the vertices.
+  const guessed = (aboutVertices * planFor(aboutVertices).unitSeconds) / devices.length;
+  const vertices = Math.round(aboutVertices * Math.sqrt(seconds / guessed));
+  const { size, unitSeconds, setupSeconds } = planFor(vertices);
   addon().release(graph);
-  const [first] = assignments;
-  if (!first || first.kernel.name !== small.batches?.kernels.cuda) throw new Error("the sample got another kernel");
-  const size = chooseBatchSize(request, load, assignments);
   const plan: Plan = { ...batchPlan(vertices, size), cell, dtype, columns: targets, keep: true };
-  const { setupSeconds } = first.cost;
   const { planningSeconds, distributionSeconds } = startOf(hardware, spread, vertices, times);
   const job: Job = {
     plan,
     endingSeconds: await endingSeconds(plan),
-    unitSeconds: first.cost.seconds / workersOf(SIMULATED_GPU),
+    unitSeconds,
     planningSeconds,
     distributionSeconds: distributionSeconds + setupSeconds,
   };

@@ -9,9 +9,7 @@ import type { Hardware, Job } from "../simulator/model.js";
 import { idealSeconds, type Simulation, simulate } from "../simulator/simulate.js";
 
 const PAGE_VERTICES = 1_000_000;
-/** At the planner's rates, the searches of this graph take the GPUs ten minutes. */
-const BATCH_VERTICES = 22_400_000;
-const TARGETS = 10_000;
+const BATCHES = { seconds: 600, aboutVertices: 16_384_000, targets: 10_000 };
 
 /** Assumed: eight GPUs on PCIe 4 to a machine of 1 TB, of which pages may take 70%, and 100 Gb/s links. */
 const CLUSTER: Hardware = {
@@ -94,10 +92,11 @@ async function pages(): Promise<Figure[]> {
 
 async function batches(): Promise<Figure[]> {
   const measured = await measuredCosts();
-  const { job, again } = await largeBatches(CLUSTER, await spreadCosts(), BATCH_VERTICES, TARGETS);
+  const { job, again } = await largeBatches(CLUSTER, await spreadCosts(), BATCHES);
   const { efficiency } = simulate(again, CLUSTER, measured);
   return [
     ...figures(job, simulate(job, CLUSTER, measured), 90),
+    { label: "vertices", value: job.plan.vertices },
     { label: "batch size", value: job.plan.batches?.size ?? 0 },
     { label: "simulated efficiency with the plan and the graph in place", value: 100 * efficiency, unit: "%" },
   ];
@@ -108,7 +107,7 @@ export const suite: Suite = {
     `Simulated, and no GPU result: the real scheduler and planner, ${CLUSTER.agents} agents of ` +
     `${CLUSTER.devicesPerAgent} GPUs at the planner's rates, and costs measured on this machine. The graphs are random, ` +
     `of degree ${DEGREE}. Pages publish the matrix of ${formatCount(PAGE_VERTICES)} vertices, and batches the ` +
-    `distances from ${formatCount(BATCH_VERTICES)} vertices to ${formatCount(TARGETS)}`,
+    `distances to ${formatCount(BATCHES.targets)} targets from all vertices of a graph that takes ${BATCHES.seconds} s`,
   rows: [
     { name: "costs", run: costs },
     { name: "pages", run: pages },
