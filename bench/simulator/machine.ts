@@ -115,7 +115,7 @@ export class Machine {
     const finish: Finish = (chunks, seconds) =>
       timeline.at(this.loop.spend(costs.agent.task), () => this.report(order, device, chunks, seconds));
     if (task.kind === "batch") this.runSpan(task, device, finish);
-    else if (task.kind === "relax" || task.kind === "diagonal") this.step(task, device, finish);
+    else if (task.kind === "relax" || task.kind === "diagonal") this.step(task, order.lease, device, finish);
     else if (task.kind === "emit") this.makeChunk(device, pageBytes * task.chunks.length, () => finish(task.chunks, 0));
     else if (task.kind === "load") {
       this.transfers.page(task.page).version = 0;
@@ -187,29 +187,37 @@ export class Machine {
     return entryOf(page.onDevice, bus, () => bus.reserve(timeline.now, pageBytes / hardware.busRate));
   }
 
-  private step(task: TaskOf<"relax" | "diagonal">, device: Device, finish: Finish): void {
+  private step(task: TaskOf<"relax" | "diagonal">, lease: number, device: Device, finish: Finish): void {
     const { timeline, job } = this.around;
     const target = this.transfers.page(task.target.page);
     const pages = pagesOf(task).map((ref) => this.transfers.page(ref.page));
     const locked = target.readers > 0 ? target : pages.find((page) => page.writing);
     if (locked) {
-      locked.onUnlock.push(() => this.step(task, device, finish));
+      locked.onUnlock.push(() => this.step(task, lease, device, finish));
       return;
     }
     for (const page of pages) page.readers++;
     target.writing = true;
-    const end = () => {
+    const end = (seconds: number) => {
       for (const page of pages) page.readers--;
-      target.writing = false;
+      target.writing = target.changing = false;
+      for (const page of pages) for (const waiter of page.onUnlock.splice(0)) waiter();
+      finish([], seconds);
+    };
+    const computed = () => {
       target.version = task.target.version + 1;
       target.behind = device.bus;
       target.onDevice.clear();
       target.onDevice.set(device.bus, timeline.now);
-      for (const page of pages) for (const waiter of page.onUnlock.splice(0)) waiter();
-      finish([], job.unitSeconds);
+      end(job.unitSeconds);
+    };
+    const inTurn = () => {
+      if (!this.leases.has(lease)) return end(0);
+      target.changing = true;
+      timeline.at(this.compute(device, timeline.now, job.unitSeconds), computed);
     };
     timeline.at(Math.max(...pages.map((page) => this.load(page, device))), () =>
-      device.slots.computing.take(task, () => timeline.at(this.compute(device, timeline.now, job.unitSeconds), end)),
+      device.slots.computing.take(task, inTurn),
     );
   }
 }

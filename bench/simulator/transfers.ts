@@ -9,7 +9,9 @@ import { type Cores, Resource, type Timeline } from "./timeline.js";
 
 export interface Page {
   version: number;
+  /** Whether a step has locked it, and whether that step is computing. Only then is it not sent to others. */
   writing: boolean;
+  changing: boolean;
   readers: number;
   /** What waits for a step that reads or writes it. */
   readonly onUnlock: (() => void)[];
@@ -64,6 +66,7 @@ export class Transfers {
     return entryOf(this.pages, index, () => ({
       version: -1,
       writing: false,
+      changing: false,
       readers: 0,
       onUnlock: [],
       onDevice: new Map(),
@@ -131,8 +134,8 @@ export class Transfers {
     const { timeline, hardware, costs, pageBytes } = this.network;
     const fetch = this.fetchOf(ref);
     if (!fetch) {
-      const { writing, onUnlock, behind } = this.page(ref.page);
-      if (writing) onUnlock.push(() => this.serve(ref, begin));
+      const { changing, onUnlock, behind } = this.page(ref.page);
+      if (changing) onUnlock.push(() => this.serve(ref, begin));
       else timeline.at(behind?.reserve(timeline.now, pageBytes / hardware.busRate) ?? timeline.now, () => begin(0));
     } else if (fetch.endsAt === undefined) {
       fetch.relays.push(() => this.serve(ref, begin));
