@@ -80,7 +80,10 @@ async function planSample(hardware: Hardware, about: number, asked: Partial<Ques
   const { seconds: planning, plan } = await fastest(async () => {
     const began = performance.now();
     const devices = gpus(hardware.devicesPerAgent);
-    const [{ plan }] = await Promise.all([planJob({ graph, question, tuning, devices, remote: true }), graphHash(graph)]);
+    const [{ plan }] = await Promise.all([
+      planJob({ graph, question, tuning, devices, remote: true }),
+      graphHash(graph),
+    ]);
     return { seconds: (performance.now() - began) / 1000, plan };
   });
   const { handOver, load } = await loadingSeconds(graph.csr);
