@@ -6,7 +6,7 @@ import { type Assignment, rateOf, secondsOf } from "./assignment.js";
 import type { Workload } from "./kernels/descriptor.js";
 
 /** A batch that takes less than this holds no job up. */
-const HARMLESS_SECONDS = 1;
+const HARMLESS_SECONDS = 0.1;
 
 /** The count is one more than was asked for where a source may find itself in vain. See native/results/nearest.cpp. */
 export function nearestTargets(

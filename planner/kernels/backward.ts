@@ -3,8 +3,8 @@ import { missFactor, NANOSECOND, perSource, type Rates, total } from "./cost-mod
 import type { BatchKernel, Workload } from "./descriptor.js";
 import { dijkstra } from "./dijkstra.js";
 
-/** For each label of a vertex: its way through the heap, and its offer over each arc. */
-const LABEL: Rates = { vertex: 100, arc: 8 };
+/** For each label of a vertex: its way through the queue, and its offer over each arc. */
+const LABEL: Rates = { vertex: 150, arc: 8 };
 /** What each further label of a vertex adds to that. */
 const SCAN: Rates = { vertex: 1, arc: 0.4 };
 const LABEL_BYTES = 12;

@@ -75,6 +75,7 @@ test.each([
   [0, "apsp ../whole.gr --method floyd-warshall --page-size 64 --no-through 3,62,63 --paths --compress -o d.zarr"],
   [0, "apsp ../negative.txt --sources v9é,v3é,v9é --no-through v3é,v8é --keep-order -o d.npy"],
   [0, "apsp ../negative.txt --method sssp --batch-size 32 -o d.parquet --per-source s.parquet"],
+  [0, "apsp ../negative.txt --targets v1é,v9é,v77é --nearest 2 --kernel backward --batch-size 32 -o d.csv"],
   [0, "apsp ../deep.txt --sources 1,2 -o d.csv"],
   [0, "connected ../whole.gr 2 149"],
   [3, "apsp ../cycle.txt -o d.zarr"],

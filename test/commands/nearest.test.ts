@@ -1,5 +1,6 @@
 // --nearest gives the first K of a plain search's row, sorted by distance and then id, whatever computes it.
-import { readFileSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { apsp, distanceMatrix, loadGraph, openStored, sssp, verify } from "../../client/index.js";
@@ -13,10 +14,10 @@ import { chunkMemory } from "../../results/sizes.js";
 import { protocolOf } from "../../rpc/option-fields.js";
 import { gpus } from "../conformance/devices.js";
 import { batchPlan, offer, pagePlan } from "../scheduler/plans.js";
-import { scratchFolder } from "../support/command.js";
+import { COMMAND, scratchFolder } from "../support/command.js";
 import { edgeArrays } from "../support/csr.js";
 import { nearestRows } from "../support/nearest.js";
-import { type Edge, randomEdges, seeded } from "../support/reference.js";
+import { distancesFrom, type Edge, randomEdges, seeded } from "../support/reference.js";
 import { grid } from "../support/shapes.js";
 
 const N = 70;
@@ -142,6 +143,38 @@ test.each(["dijkstra", "backward", "lanes"])("a tie that only rounding breaks go
     expect(rows.map(([, target]) => target)).toEqual([1, 2, 3, 4]);
     expect(new Set(rows.map((row) => row[2])).size).toBe(1);
   }
+});
+
+test.each([
+  {},
+  { kernel: "backward" },
+  { kernel: "lanes", keepOrder: true },
+  { method: "floyd-warshall", pageSize: 64 },
+])("--along totals the way to each of the nearest, and does not break their ties: %j", async (how) => {
+  const SHIFT = 1000;
+  const edges = tied(7).map(([from, to, weight], at): Edge => [from, to, Number(weight) * SHIFT + (at % 5)]);
+  const lines = edges.map(
+    ([from, to, both]) => `${from},${to},${Math.floor(Number(both) / SHIFT)},${Number(both) % SHIFT}`,
+  );
+  const [graph, output] = [scratchFile("g.csv"), scratchFile("d.csv")];
+  writeFileSync(graph, ["from,to,minutes,km", ...lines].join("\n"));
+  const question = { nearest: 3, sources: [9, 2, 66, 9], targets: ALL.slice(2, 68), ...how };
+  await apsp(graph, { ...question, columns: ["from", "to", "minutes"], along: "km", output });
+  expect(numbersOf(output)).toEqual(
+    nearestRows(N, tied(7), question).map((row) => [...row, distancesFrom(N, edges, row[0])[row[1]] % SHIFT]),
+  );
+});
+
+test.runIf(process.platform === "linux")("a run that was cut short goes on from its batches", async () => {
+  const [graph, output, edges] = [scratchFile("g.txt"), scratchFile("d.csv"), tied(8)];
+  writeFileSync(graph, edges.map((edge) => edge.join(" ")).join("\n"));
+  const job = [COMMAND, "apsp", graph, ..."--nearest 40 --kernel backward --batch-size 4 -o".split(" "), output];
+  const limited = spawnSync("sh", ["-c", 'trap "" XFSZ; ulimit -f 16; exec "$@"', "sh", process.execPath, ...job]);
+  expect(limited.status).toBe(1);
+  const notes: string[] = [];
+  await apsp(graph, { nearest: 40, output, onNote: (note) => notes.push(note) });
+  expect(notes.join()).toMatch(/Resuming: [1-9]/);
+  expect(numbersOf(output)).toEqual(nearestRows(N, edges, { nearest: 40 }));
 });
 
 describe("as a matrix", () => {

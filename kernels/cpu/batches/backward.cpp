@@ -2,7 +2,7 @@
 //
 // Each vertex holds labels for the K nearest targets that have reached it, and passes on only those. That loses
 // nothing: if K targets come before another at some vertex, they do so at every vertex whose path leads through it.
-// Labels leave the heap in the order of the result, by distance and then by target, so each is final when it leaves,
+// Labels leave the queue in the order of the result, by distance and then by target, so each is final when it leaves,
 // through arcs of weight zero too. With K = 1 this is the Voronoi diagram of the graph.
 //
 // It costs K searches of the graph, with a scan of up to K labels for each arc, however many sources and targets there
@@ -10,11 +10,10 @@
 // It finds no paths. The setting "labels" is K, and without that setting the kernel is Dijkstra's.
 #include <mutex>
 #include <optional>
-#include <queue>
-#include <tuple>
 
 #include "kernels/cpu/batches/arc_lists.hpp"
 #include "kernels/cpu/batches/dijkstra.hpp"
+#include "kernels/cpu/traversals/bucket_wheel.hpp"
 #include "kernels/interruption.hpp"
 #include "kernels/nearest.hpp"
 
@@ -26,8 +25,44 @@ struct Label {
   Length key;
   uint32_t target;
   uint32_t vertex;
+};
 
-  bool operator>(const Label& other) const { return std::tie(key, target) > std::tie(other.key, other.target); }
+// Gives labels in ascending order of key and then of target. No label may come before the last that it gave.
+class LabelQueue {
+ public:
+  void push(const Label& label) {
+    // Over an arc of weight zero a label keeps its key and its target, so it is still the first.
+    if (!level_.empty() && label.key == key_) return level_.push_back(label);
+    wheel_.push(label, label.key, key_);
+  }
+
+  std::optional<Label> pop() {
+    while (level_.empty()) {
+      const unsigned slot = wheel_.firstSlot();
+      if (slot == kNoSlot) return std::nullopt;
+      wheel_.take(slot, bundles_);
+      for (const Bundle<Label>* bundle : bundles_) {
+        level_.insert(level_.end(), bundle->entries().begin(), bundle->entries().end());
+      }
+      wheel_.recycle(bundles_);
+      key_ = std::ranges::min(level_, {}, &Label::key).key;
+      if (slot >= kSingleBucketSlots) {
+        for (const Label& label : level_) wheel_.push(label, label.key, key_);
+        level_.clear();
+      }
+      std::ranges::sort(level_, std::greater(), &Label::target);
+    }
+    const Label label = level_.back();
+    level_.pop_back();
+    return label;
+  }
+
+ private:
+  BucketWheel<Label> wheel_;
+  std::vector<Bundle<Label>*> bundles_;
+  // The labels of the current key, with the first of them at the back.
+  std::vector<Label> level_;
+  Length key_ = 0;
 };
 
 class Labels {
@@ -87,17 +122,16 @@ class Labels {
   template <class W>
   void search(const Graph& reversed, const W& weights, const NearestTargets& nearest, Length limit) {
     constexpr bool kFractional = std::is_same_v<W, Array<double>>;
-    std::priority_queue<Label, std::vector<Label>, std::greater<>> heap;
+    LabelQueue queue;
     const auto push = [&](const Label& label) {
-      if (offer(label)) heap.push(label);
+      if (offer(label)) queue.push(label);
     };
     for (uint32_t vertex = 0; vertex < reversed.vertices(); ++vertex) {
       if (nearest.holds(vertex)) push({nearest.exactOffset(vertex), vertex, vertex});
     }
-    for (uint64_t step = 1; !heap.empty(); ++step) {
+    for (uint64_t step = 1; const std::optional<Label> next = queue.pop(); ++step) {
       if (step % 4096 == 0) throwIfInterrupted();
-      const Label label = heap.top();
-      heap.pop();
+      const Label& label = *next;
       const size_t place = placeOf(label);
       if (place == counts_[label.vertex] || keyAt(label.vertex, place) != label.key) continue;
       const Length offset = nearest.exactOffset(label.target);
@@ -158,7 +192,7 @@ class Backward final : public BatchSolver {
 
 uint64_t labelsOf(const BatchOptions& options) { return toCell<uint32_t>(options.setting("labels", 0)); }
 
-// The heap is given room for every label, which it nears only if most vertices are targets or are few hops from one.
+// The queue is given room for every label, which it nears only if most vertices are targets or are few hops from one.
 Footprint footprint(const JobShape& shape) {
   const uint64_t labels = std::min(labelsOf(shape.options), shape.vertices);
   if (labels == 0) return dijkstraFootprint(shape);
