@@ -35,7 +35,10 @@ export interface StoredResult {
   /** The ids of the columns, or of each pair's target. */
   targets(): Promise<string[]>;
   reaches(source: VertexId, target: VertexId): Promise<boolean>;
-  /** Null if the target is unreachable or past the cutoff. An integer that a number cannot hold is a bigint. */
+  /**
+   * Null if the target is unreachable, past the cutoff, or not among the nearest that were kept. An integer that a number
+   * cannot hold is a bigint.
+   */
   distance(source: VertexId, target: VertexId): Promise<number | bigint | null>;
   /** The `distance` of each pair, in their order. Pairs that are stored near each other cost one read. */
   distances(pairs: Iterable<readonly [VertexId, VertexId]>): Promise<(number | bigint | null)[]>;

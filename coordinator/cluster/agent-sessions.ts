@@ -7,6 +7,7 @@ import { InputError, messageOf } from "../../common/errors.js";
 import { Condition } from "../../common/synchronization.js";
 import type { DeviceOffer, Plan } from "../../job/job.js";
 import type { FromAgent, ToAgent } from "../../job/messages.js";
+import { protocolOfOptions } from "../../job/option-protocols.js";
 import type { Usage } from "../../job/usage.js";
 import type { DeviceKind } from "../../native/surface/devices.js";
 import type { SessionResponse } from "../../proto/generated/minplus/v1/SessionResponse.js";
@@ -112,7 +113,8 @@ export class AgentSessions {
   lacking(kind: DeviceKind | undefined, plan: Plan | undefined): string {
     if (!this.offers(kind)) return kind ? `an agent with a ${kind} device` : "an agent";
     if (plan && !canFinish(plan, this.options.dispatcher.devices())) {
-      const release = plan.splitVertices || plan.ordered ? " of a release that knows its options," : "";
+      const later = plan.splitVertices || plan.ordered || protocolOfOptions(plan) > 1;
+      const release = later ? " of a release that knows its options," : "";
       return `an agent${release} with the kind of device, and the memory, that it was planned for`;
     }
     const full = [...this.sessions].find((session) => session.diskFull);

@@ -163,11 +163,8 @@ export async function drawResult(group: Group, format: PictureFormat, signal?: A
   const canvas = new Canvas(SIZE.width, SIZE.height, format);
   drawMap(canvas, seen, shown.pixels, quantiles);
   drawMapAxes(canvas, await group.ids("source"), await group.ids("target"));
-  drawKey(
-    canvas,
-    quantiles,
-    attributes.cutoff === null ? "unreachable" : `not within ${brief(Number(attributes.cutoff))}`,
-  );
+  const beyond = attributes.cutoff === null ? "unreachable" : `not within ${brief(Number(attributes.cutoff))}`;
+  drawKey(canvas, quantiles, attributes.minplus.nearest ? "not among the nearest" : beyond);
   drawHistogram(canvas, shown, quantiles);
 
   const size = `${counted(distance.rows, "source")} by ${counted(distance.columns, "target")}`;
