@@ -49,6 +49,8 @@ set(host_objects $<TARGET_OBJECTS:host> $<TARGET_OBJECTS:lz4>)
 set(portable_flags "")
 set(avx2_flags -mavx2 -mbmi -mbmi2 -mpopcnt -msse4.2)
 set(avx512_flags ${avx2_flags} -mavx512f -mavx512bw -mavx512dq -mavx512vl ${unfused})
+# The sums of folds need only agree to 1e-12, and fusing nearly halves their time.
+set_source_files_properties(kernels/cpu/fold_sums.simd.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 if(simd_sources)
   foreach(isa ${instruction_sets})
     add_library(simd-${isa} OBJECT ${simd_sources})

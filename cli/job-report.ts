@@ -21,13 +21,15 @@ function answerRows(result: JobResult): Row[] {
   }
   const reached: Row = ["reachable pairs", formatCount(result.reachablePairs)];
   if (!("distanceSum" in result)) return [reached];
-  const { distanceSum, maxDistance, reachablePairs } = result;
+  const { distanceSum, maxDistance, reachablePairs, globalEfficiency, cutoff } = result;
   const mean = reachablePairs === 0 ? null : Number((Number(distanceSum) / reachablePairs).toPrecision(9));
   return [
+    ["cutoff", String(cutoff ?? "")],
     reached,
     ["distance sum", distance(distanceSum)],
     ["mean distance", distance(mean)],
     ["max distance", distance(maxDistance)],
+    ["global efficiency", globalEfficiency === undefined ? "" : String(Number(globalEfficiency.toPrecision(9)))],
   ];
 }
 

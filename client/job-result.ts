@@ -26,7 +26,12 @@ export interface JobReport extends GraphSize {
 }
 
 /** Over the reachable pairs of different vertices. With integer weights the distances are bigints. */
-export interface DistanceResult extends JobReport, Summary {}
+export interface DistanceResult extends JobReport, Summary {
+  /** With `harmonic`: the mean of 1/d over all the pairs of different vertices asked for, reached or not. */
+  globalEfficiency?: number;
+  /** With `opportunities`: the cutoff that the summary follows, which a decay may have set. */
+  cutoff?: number;
+}
 
 export interface ClosureResult extends JobReport {
   reachablePairs: number;
@@ -66,9 +71,17 @@ export interface FinishedJob {
   warnings?: string[];
 }
 
-const distances = (report: JobReport, summary: Summary): DistanceResult => ({ ...report, ...summary });
+function distances(report: JobReport, summary: Summary, { folds, decay }: Plan): DistanceResult {
+  const { harmonicSum } = summary;
+  return {
+    ...report,
+    ...summary,
+    ...(harmonicSum !== undefined && { globalEfficiency: folds?.pairs ? harmonicSum / folds.pairs : 0 }),
+    ...(decay && folds?.cutoff && { cutoff: Number(folds.cutoff) }),
+  };
+}
 
-const ANSWERS: { [P in Problem]: (report: JobReport, summary: Summary) => ResultOf[P] } = {
+const ANSWERS: { [P in Problem]: (report: JobReport, summary: Summary, plan: Plan) => ResultOf[P] } = {
   apsp: distances,
   sssp: distances,
   bfs: distances,
@@ -96,5 +109,5 @@ export function jobResult<P extends Problem>(problem: P, job: FinishedJob, outpu
     ...(job.published !== undefined && { output: job.published }),
     warnings: job.warnings ?? [],
   };
-  return ANSWERS[problem](report, job.summary);
+  return ANSWERS[problem](report, job.summary, plan);
 }

@@ -7,6 +7,7 @@ import type { Problem } from "../job/problems.js";
 import type { Progress } from "../job/progress.js";
 import type { Connection } from "./remote/connection.js";
 
+export type { OpportunityTable } from "../job/folds.js";
 export type { PairList, VertexId, VertexList } from "../job/vertex-lists.js";
 
 /** The path of a graph file ("-" is standard input), edges in typed arrays, or a graph from `loadGraph`. */

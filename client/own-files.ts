@@ -27,7 +27,7 @@ export async function checkOwnFiles(source: GraphSource, options: ApspOptions): 
   const lists = [options.sources, options.targets, options.pairs, options.noThrough].map(
     (list) => (Object(list) as { file?: string }).file,
   );
-  const inputs = [source, ...lists].filter((input) => typeof input === "string");
+  const inputs = [source, ...lists, options.opportunities].filter((input) => typeof input === "string");
   if (inputs.filter((input) => input === "-").length > 1) {
     throw new InputError('standard input can be read only once, but "-" is given twice. Put one of them in a file.');
   }

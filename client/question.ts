@@ -9,6 +9,7 @@ import { sectionValues } from "../job/options.js";
 import { formatOf } from "../results/formats.js";
 import { isRemote } from "../storage/open.js";
 import { alongOf } from "./along.js";
+import { opportunitiesOf } from "./opportunities.js";
 import type { ApspOptions, PairList, VertexId, VertexList } from "./options.js";
 
 const EXAMPLE_IDS = 3;
@@ -88,8 +89,10 @@ export async function questionOf(
   const perSource = options.perSource !== undefined;
   const hasAxes = !pairs && problem !== "mst";
   const ordered = hasAxes && keepOrder && (keep || perSource);
+  const { asked, warnings } = await opportunitiesOf(graph, options, keep, (id) => vertexOf(graph.ids, id));
   const question = {
     ...sectionValues("question", options),
+    ...asked,
     problem,
     sources: axes.rows.set,
     targets: axes.columns.set,
@@ -105,5 +108,5 @@ export async function questionOf(
   };
   const moved = Object.entries(axes).flatMap(([lines, { order, stated }]) => (order && stated ? [lines] : []));
   const misleads = hasAxes && keepOrder === undefined && formatOf(output)?.lacksIds && moved.length > 0;
-  return { question, warnings: misleads ? [orderWarning(output, moved)] : [] };
+  return { question, warnings: misleads ? [...warnings, orderWarning(output, moved)] : warnings };
 }

@@ -9,6 +9,7 @@ import { namedPairs, namesEnd, numberedPairs } from "./columns/names.js";
 import { hasRowNames, MAX_TITLE_ROWS } from "./formats/table-sample.js";
 import type { VertexIds } from "./graph.js";
 import { nameOf, withBytes } from "./input/bytes.js";
+import type { Pieces } from "./input/pieces.js";
 import { listed, quoted, refusal } from "./input/refusal.js";
 import { decodeLines, openText } from "./input/text.js";
 import { DELIMITERS } from "./options.js";
@@ -27,28 +28,29 @@ export interface ListOptions {
 
 type ColumnFinder = (names: readonly string[]) => readonly number[] | undefined;
 
-class IdFile {
+export class IdFile {
   readonly name: string;
   readonly vertices: number[] = [];
 
   private constructor(
     path: string,
-    private readonly lines: string[],
+    readonly lines: string[],
     private readonly ids: VertexIds,
   ) {
     this.name = nameOf(path);
   }
 
-  static open(path: string, ids: VertexIds, { encoding, signal }: ListOptions): Promise<IdFile> {
-    return withBytes(path, signal, async (bytes) => {
-      const foreign = encoding !== undefined && !isUtf8(await bytes.peek(LARGEST_LIST + 1));
-      const text = await (await openText(nameOf(path), bytes, foreign ? encoding : undefined)).pieces.peek(
-        LARGEST_LIST + 1,
-      );
-      if (text.length > LARGEST_LIST)
-        throw refusal(nameOf(path), 0, `the list is past the limit of ${formatBytes(LARGEST_LIST)}.`);
-      return new IdFile(path, decodeLines(text).split(/\r\n|\r|\n/), ids);
-    });
+  static open(path: string, ids: VertexIds, options: ListOptions): Promise<IdFile> {
+    return withBytes(path, options.signal, (bytes) => IdFile.of(path, bytes, ids, options));
+  }
+
+  static async of(path: string, bytes: Pieces, ids: VertexIds, { encoding }: ListOptions): Promise<IdFile> {
+    const foreign = encoding !== undefined && !isUtf8(await bytes.peek(LARGEST_LIST + 1));
+    const { pieces } = await openText(nameOf(path), bytes, foreign ? encoding : undefined);
+    const text = await pieces.peek(LARGEST_LIST + 1);
+    if (text.length > LARGEST_LIST)
+      throw refusal(nameOf(path), 0, `the list is past the limit of ${formatBytes(LARGEST_LIST)}.`);
+    return new IdFile(path, decodeLines(text).split(/\r\n|\r|\n/), ids);
   }
 
   /** A spreadsheet writes 7 as "7.0", and our own CSV puts an apostrophe before a name that looks like a formula. */
@@ -96,14 +98,19 @@ class IdFile {
     };
   }
 
-  /** The delimiter that yields the most of the graph's ids, with the fewest others. */
-  bestOf(delimiters: readonly string[]): string {
+  /** The first rows below any comments. */
+  sample(delimiter: string): Row[] {
     const first = Math.max(
       0,
       this.lines.findIndex((line) => /^\s*[^\s#%]/.test(line)),
     );
+    return this.split(first, first + SAMPLE_LINES, delimiter).rows;
+  }
+
+  /** The delimiter that yields the most of the graph's ids, with the fewest others. */
+  bestOf(delimiters: readonly string[]): string {
     const merits = delimiters.map((delimiter) => {
-      const { rows } = this.split(first, first + SAMPLE_LINES, delimiter);
+      const rows = this.sample(delimiter);
       const cells = rows.flatMap((row) => row.cells.slice(0, SAMPLE_LINES));
       const known = cells.filter((cell) => this.find(cell) !== undefined).length;
       return known === 0 ? Math.min(cells.length, 2 * rows.length) * 1e-6 : known ** 2 / cells.length;

@@ -21,5 +21,7 @@ export async function jobIdentity(graphHash: string, question: Question, { dtype
     const list = question[name];
     if (list) hash.update(`${name} ${list.length}`).update(list);
   }
+  const { opportunities } = question;
+  if (opportunities) hash.update(JSON.stringify(opportunities.names)).update(opportunities.amounts);
   return hash.digest("hex");
 }

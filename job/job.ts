@@ -3,6 +3,7 @@ import type { Cell, StoredType } from "../common/number-types.js";
 import type { GraphHandle } from "../native/surface/core.js";
 import type { DeviceInfo, DeviceKind } from "../native/surface/devices.js";
 import type { AlongPlan } from "./along.js";
+import type { FoldPlan, Opportunities } from "./folds.js";
 import type { PlanOptionName, SectionValues } from "./options.js";
 import type { Problem } from "./problems.js";
 import type { Race } from "./race.js";
@@ -36,6 +37,8 @@ export interface Question extends Selection, SectionValues<"question"> {
   paths: boolean;
   /** Whether a summary of each source is kept. */
   perSource: boolean;
+  /** It comes with a `decay`. */
+  opportunities?: Opportunities | undefined;
 }
 
 /** The user's overrides. The planner chooses whatever is absent. */
@@ -108,6 +111,7 @@ export interface Plan extends Pick<Question, PlanOptionName> {
   along?: AlongPlan | undefined;
   keep: boolean;
   perSource: boolean;
+  folds?: FoldPlan | undefined;
   pages: PagePlan | null;
   batches: BatchPlan | null;
   /** `connected` and `mst` are one task, which becomes chunk 0. */
@@ -126,6 +130,8 @@ export interface JobInput extends Selection {
   amounts?: BigInt64Array | Float64Array;
   /** What the batch kernels need beside the graph, such as a contraction hierarchy. */
   prepared?: Uint8Array;
+  /** The amounts of the question's opportunities, for the vertices of the user's graph. */
+  opportunities?: Float64Array | undefined;
 }
 
 /** Over the reachable pairs of different vertices. `sum` and `max` are in scaled units, bigints with integer cells. */
@@ -134,9 +140,11 @@ export interface Totals {
   sum: bigint | number;
   /** Null when nothing is reached. */
   max: bigint | number | null;
+  /** With --harmonic, the sum of 1/d in the user's units. */
+  harmonic?: number | undefined;
 }
 
-export type ChunkPart = "distance" | "along" | "predecessor" | "perSource" | "answer" | "objects";
+export type ChunkPart = "distance" | "along" | "predecessor" | "perSource" | "sums" | "answer" | "objects";
 
 /** What a coordinator knows of a finished chunk. */
 export interface ChunkRecord {

@@ -14,6 +14,8 @@ import {
   wholeNumber,
 } from "../common/option.js";
 import { alongExpression } from "./along.js";
+import { decayList } from "./decays.js";
+import { opportunityTable } from "./folds.js";
 import { METHODS, PROBLEMS, type Problem } from "./problems.js";
 import { publishedName } from "./published-name.js";
 import { pairList, vertexList } from "./vertex-lists.js";
@@ -126,7 +128,7 @@ export const JOB_OPTIONS = {
     problems: WITH_ROWS,
     section: "client",
   },
-  /** Only the distances of these pairs. It excludes `sources`, `targets` and `perSource`. */
+  /** Only the distances of these pairs. It excludes `sources` and `targets`. */
   pairs: {
     type: pairList,
     placeholder: "file",
@@ -199,6 +201,36 @@ export const JOB_OPTIONS = {
     group: "Question",
     problems: ["apsp"],
     section: "client",
+  },
+  /** Adds each source's sum of 1/d to `perSource`, and the global efficiency to the summary. */
+  harmonic: {
+    type: onOff,
+    help: "sum 1/distance for each source, and give the global efficiency",
+    group: "Question",
+    problems: ["apsp"],
+    section: "question",
+    inPlan: true,
+    protocol: 4,
+  },
+  /** Amounts by id. Each column adds one to `perSource`: the sum of amount × decay(d) over the vertices reached. */
+  opportunities: {
+    type: opportunityTable,
+    placeholder: "file",
+    help: "sum these amounts, by id, over what each source reaches",
+    group: "Question",
+    problems: ["apsp"],
+    section: "client",
+  },
+  /** How distance discounts `opportunities`. If all reach zero, that may become the `cutoff`: see docs/answers.md. */
+  decay: {
+    type: decayList,
+    placeholder: "list",
+    help: "discount them: step:T, linear:T, exp:RATE or none; a,b for several",
+    group: "Question",
+    problems: ["apsp"],
+    section: "question",
+    inPlan: true,
+    protocol: 4,
   },
   /** How to compute. By default the planner takes the method that it expects to be fastest. */
   method: {

@@ -111,6 +111,21 @@ Shifts shiftsOf(const SinkContext& context, VertexRange sources, VertexRange tar
   return shifts;
 }
 
+// For each line of the page, the sum of each of the job's folds.
+std::vector<Sum> sumLines(const Page& page, const PageFold& fold, const Shifts& shifts, const Folds& folds,
+                          uint32_t firstTarget) {
+  const size_t count = folds.list.size();
+  std::vector<Sum> sums(fold.lines * count);
+  for (size_t index = 0; index < count; ++index) {
+    const Fold& one = folds.list[index];
+    const double* amounts = one.hasAmounts() ? folds.column(one.column) + firstTarget : nullptr;
+    const std::vector<Sum> lines =
+        page.device->pageCells()->sum(page, fold, shifts.values, {one, amounts, shifts.bias});
+    for (size_t line = 0; line < lines.size(); ++line) sums[line * count + index] = lines[line];
+  }
+  return sums;
+}
+
 // Returns false, with nothing delivered, if the chunk needs the cells themselves.
 bool putTotals(const Page& page, bool transposed, ChunkSink& sink) {
   // Below this, a cell and two shifts cannot wrap.
@@ -123,6 +138,8 @@ bool putTotals(const Page& page, bool transposed, ChunkSink& sink) {
   if (options.distances || options.predecessors || context.pairIndex || context.nearest ||
       !context.floatPotentials.empty())
     return false;
+  // The device counts a source in its own folds, which a negative cutoff rules out.
+  if (context.folds && (context.cutoff.value_or(0) < 0 || context.floatCutoff.value_or(0) < 0)) return false;
   const Shifts shifts = shiftsOf(context, sources, targets);
   if (shifts.bias > kMaxBias) return false;
 
@@ -133,8 +150,12 @@ bool putTotals(const Page& page, bool transposed, ChunkSink& sink) {
     fold.sumsBelow = below > 0 ? below : 0;
   }
   std::vector<cuda::PartialTotals> lines;
-  if (!hadMemoryFor([&] { lines = page.device->pageCells()->fold(page, fold, shifts.values, options.perSource); }))
-    return false;
+  std::vector<Sum> sums;
+  const bool folded = hadMemoryFor([&] {
+    lines = page.device->pageCells()->fold(page, fold, shifts.values, options.perSource);
+    if (context.folds) sums = sumLines(page, fold, shifts, *context.folds, targets.first);
+  });
+  if (!folded) return false;
   // The host names a distance that is too long for the result.
   const auto tooLong = [&](const auto& line) { return line.greatest >= INT64_MAX + shifts.bias; };
   if (!isFloat(page.cell) && std::any_of(lines.begin(), lines.end(), tooLong)) return false;
@@ -143,7 +164,9 @@ bool putTotals(const Page& page, bool transposed, ChunkSink& sink) {
     if (!context.rows.holds(source)) continue;
     // Where no row's own totals are kept, the first row takes those of the whole page.
     const cuda::PartialTotals line = std::exchange(lines[options.perSource ? source - sources.first : 0], {});
-    sink.putFolded(source, cuda::totalsOf(line, page.cell, isFloat(page.cell)), shifts.bias);
+    const size_t count = sums.size() / sources.size();
+    sink.putFolded(source, cuda::totalsOf(line, page.cell, isFloat(page.cell)), shifts.bias,
+                   std::span(sums).subspan((source - sources.first) * count, count));
   }
   return true;
 }

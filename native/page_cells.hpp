@@ -27,6 +27,9 @@ class PageCells {
   // Returns the totals of each line, or else those of all lines as one.
   virtual std::vector<cuda::PartialTotals> fold(const Page& page, const cuda::PageFold& fold,
                                                 std::span<const cuda::Word64> shifts, bool eachLine) = 0;
+  // Returns the sum of each line. The amounts are on the host.
+  virtual std::vector<Sum> sum(const Page& page, const cuda::PageFold& fold, std::span<const cuda::Word64> shifts,
+                               const cuda::PageSum& asked) = 0;
   virtual void readPart(const Page& page, const PagePart& part, std::span<std::byte> bytes) = 0;
 
  protected:

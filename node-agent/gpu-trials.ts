@@ -41,7 +41,7 @@ async function contentsOf({ plan, input }: TrialJob, { index, totals, parts }: C
     [parts.distance, { type: plan.dtype, rows, columns }],
     [parts.predecessor, { type: predecessorType(plan.vertices), rows, columns: plan.vertices }],
   ] as const;
-  const contents: unknown[] = [totals, parts.perSource?.slice()];
+  const contents: unknown[] = [totals, parts.perSource?.slice(), parts.sums?.slice()];
   for (const [bytes, shape] of blocks) {
     if (!bytes) continue;
     const whole = { ...shape, row: 0, column: 0 };

@@ -14,7 +14,18 @@ const CUTOFF_UNITS = { weighted: 9, equal: 3 };
 const FLOAT_UNITS = { float32: 3, float64: 2 ** 20 + 1 };
 
 type PlanTrait =
-  "problem" | "cell" | "dtype" | "decimals" | "cutoff" | "keep" | "paths" | "perSource" | "pages" | "batches" | "whole";
+  | "problem"
+  | "cell"
+  | "dtype"
+  | "decimals"
+  | "cutoff"
+  | "keep"
+  | "paths"
+  | "perSource"
+  | "folds"
+  | "pages"
+  | "batches"
+  | "whole";
 
 /** All that decides which code a job runs on a GPU. */
 export interface Traits extends Pick<GraphFacts, "directed" | "weightType"> {
@@ -118,6 +129,9 @@ export async function trialJob(traits: Traits, vertices: number, unit: number): 
     input.potentials = isFloat(cell) ? new Float64Array(vertices) : new BigInt64Array(vertices);
     if (isFloat(cell) && arrays.weights instanceof Float64Array) input.signedWeights = arrays.weights;
   }
+  // Whole amounts under a step add up exactly, in any order.
+  const fold = { name: "", curve: "step", parameter: unit * CUTOFF_UNITS.equal, column: 0 };
+  if (traits.plan.folds) input.opportunities = Float64Array.from({ length: vertices }, (_, vertex) => vertex % 5);
   const plan: Plan = {
     problem,
     method: "",
@@ -128,6 +142,7 @@ export async function trialJob(traits: Traits, vertices: number, unit: number): 
     keep,
     paths,
     perSource,
+    folds: traits.plan.folds && { list: [fold], pairs: 0 },
     vertices,
     arcs: arrays.targets.length,
     rows: sources?.length ?? vertices,

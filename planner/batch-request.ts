@@ -3,6 +3,7 @@ import type { DeviceOffer, Selection } from "../job/job.js";
 import type { BatchSurface, NearestTargets } from "../native/surface/batches.js";
 import type { GraphHandle } from "../native/surface/core.js";
 import type { KeptPreparations } from "./kept-preparations.js";
+import type { FoldLoad } from "./kernels/descriptor.js";
 
 /** What a limit on the host's memory leaves to a job. */
 export interface HostAllowance {
@@ -38,6 +39,7 @@ export interface BatchRequest {
   radius: number | null;
   /** Whether rows are kept, and not only their totals. */
   keep: boolean;
+  folds?: FoldLoad | undefined;
   /** What they are kept as, if not as cells. */
   dtype?: StoredType | undefined;
   /** Whether they are kept in compressed shards. */

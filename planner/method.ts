@@ -9,6 +9,7 @@ import type { BatchSurface } from "../native/surface/batches.js";
 import type { GraphHandle } from "../native/surface/core.js";
 import { chooseBatches, type Study } from "./batch-choice.js";
 import type { HostAllowance } from "./batch-request.js";
+import { foldLoadOf } from "./folds.js";
 import type { KeptPreparations } from "./kept-preparations.js";
 import { chooseKernels, descriptorIn, hasKernel, type KernelList, requireKernel } from "./kernel-choice.js";
 import { PAGE_KERNELS } from "./kernels/catalog.js";
@@ -103,6 +104,7 @@ async function byBatches(request: MethodRequest, pageSeconds?: number): Promise<
     nearest: nearestTargets(question, addon().describeGraph(request.graph).vertices, request.potentials),
     pairs: question.pairs !== undefined,
     keep: question.keep,
+    folds: foldLoadOf(question),
     compress: question.compress,
     kernel: tuning.kernel,
     batchSize: tuning.batchSize,

@@ -10,6 +10,7 @@ import { addon } from "../native/addon.js";
 import type { BatchSurface } from "../native/surface/batches.js";
 import { planAlong } from "./along.js";
 import type { HostAllowance } from "./batch-request.js";
+import { withFolds } from "./folds.js";
 import { chooseWithGpus, type GpuUse, type OptionalGpus } from "./gpu-choice.js";
 import type { KeptPreparations } from "./kept-preparations.js";
 import { chooseKernels, descriptorIn, withDescribedKernels } from "./kernel-choice.js";
@@ -184,5 +185,5 @@ export async function planJob(request: PlanRequest): Promise<PlannedJob> {
     ? planOnSplitGraph(request.graph, { ...question, noThrough }, planFor)
     : planFor(request.graph, question));
   request.signal?.throwIfAborted();
-  return planned;
+  return withFolds(planned, question, request.graph.vertices);
 }

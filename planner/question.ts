@@ -3,6 +3,7 @@ import { InputError } from "../common/errors.js";
 import { flagOf } from "../common/option.js";
 import type { Question, Tuning } from "../job/job.js";
 import { isSet, jobOptionsWhere, sectionValues } from "../job/options.js";
+import { checkFolds } from "./folds.js";
 
 function checkVertices(name: string, list: Uint32Array | undefined, vertices: number, ascending: boolean): void {
   if (list === undefined) return;
@@ -25,18 +26,7 @@ function checkOrder(question: Question, end: "source" | "target", vertices: numb
   throw new InputError(`the order of the ${end}s must list each ${end} of a matrix, and no other vertex.`);
 }
 
-function checkShape({
-  problem,
-  along,
-  sources,
-  targets,
-  pairs,
-  paths,
-  compress,
-  perSource,
-  keep,
-  nearest,
-}: Question): void {
+function checkShape({ problem, along, sources, targets, pairs, paths, compress, keep, nearest }: Question): void {
   if ((problem === "sssp" || problem === "bfs") && sources?.length !== 1) {
     throw new InputError(`${problem} needs exactly one source.`);
   }
@@ -54,7 +44,6 @@ function checkShape({
       "--pairs names each target, so --nearest has none to choose. Give the candidates with --sources and --targets.",
     );
   }
-  if (pairs && perSource) throw new InputError("--pairs cannot be combined with --per-source.");
 }
 
 export function checkQuestion(question: Question, tuning: Tuning, vertices: number): void {
@@ -67,6 +56,7 @@ export function checkQuestion(question: Question, tuning: Tuning, vertices: numb
   const misplaced = Object.keys(foreign).find((name) => isSet(given[name]));
   if (misplaced) throw new InputError(`${flagOf(misplaced)} does not apply to ${problem}.`);
   checkShape(question);
+  checkFolds(question, vertices);
   checkVertices("sources", question.sources, vertices, true);
   checkVertices("targets", question.targets, vertices, true);
   checkVertices("pairs", question.pairs, vertices, false);

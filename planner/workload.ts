@@ -46,7 +46,7 @@ function assumedNearest({ count, targets, potentials }: NearestTargets, { vertic
 
 /** The worst case, in which every search covers the graph. */
 export function assumedLoad(request: BatchRequest): Workload {
-  const { graph, cell, sources, pairs, keep, radius, targets, nearest } = request;
+  const { graph, cell, sources, pairs, keep, radius, targets, nearest, folds } = request;
   const facts = addon().describeGraph(graph);
   return {
     ...facts,
@@ -60,9 +60,10 @@ export function assumedLoad(request: BatchRequest): Workload {
     sources,
     targets: targets ?? (pairs ? 2 : facts.vertices),
     columns: pairs || request.paths ? facts.vertices : (targets ?? facts.vertices),
-    columnTotals: !keep && !pairs && !nearest && radius === null,
+    columnTotals: !keep && !pairs && !nearest && (radius === null || folds !== undefined),
+    folds,
     paths: request.paths ?? false,
-    rows: keep || pairs || radius !== null || targets !== undefined || nearest !== undefined,
+    rows: keep || pairs || radius !== null || (targets ?? nearest) !== undefined || folds?.amounts === true,
     nearest: nearest && assumedNearest(nearest, facts),
     ...batchLimits(request, facts.vertices),
   };

@@ -5,6 +5,7 @@ import type { SinkHandle } from "../native/surface/devices.js";
 import type { MadeChunk, SinkContextHandle } from "../native/surface/results.js";
 import { createAlongMeter } from "./along-meter.js";
 import { releaseChunk } from "./buffers.js";
+import { sinkFolds } from "./fold-columns.js";
 import { keepsPredecessors, Layout, predecessorType } from "./layout.js";
 import { nearestOf } from "./sparse.js";
 import { noTotals } from "./summary.js";
@@ -65,6 +66,7 @@ export class ChunkMaker {
       potentials: input.potentials ?? null,
       signedWeights: input.signedWeights ?? null,
       along,
+      folds: sinkFolds(plan, input),
       cell: plan.cell,
       type: plan.dtype,
       predecessorType: predecessorType(this.layout.vertices),
@@ -84,8 +86,9 @@ export class ChunkMaker {
       sink,
       async finish() {
         try {
-          const { totals, parts } = await native.finishSink(sink);
-          return { index, totals: counted ? totals : noTotals(plan), parts: madeParts(parts) };
+          const { totals, foldTotals, parts } = await native.finishSink(sink);
+          const harmonic = plan.harmonic ? { harmonic: foldTotals[0] } : {};
+          return { index, totals: counted ? { ...totals, ...harmonic } : noTotals(plan), parts: madeParts(parts) };
         } finally {
           native.release(sink);
         }

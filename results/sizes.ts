@@ -1,5 +1,6 @@
 // What a result takes, as far as that is known before it is computed.
 import { bytesOf, isFloat } from "../common/number-types.js";
+import { amountColumns, SUM_BYTES } from "../job/folds.js";
 import { chunkCount, type Plan } from "../job/job.js";
 import { keepsPredecessors, predecessorType } from "./layout.js";
 import { asDense, cellsInRow, isSparse } from "./sparse.js";
@@ -31,7 +32,7 @@ export function chunkMemory(plan: Plan, pairs?: number): number {
   if (plan.whole) return plan.keep ? 16 * plan.vertices : 0;
   const batchRows = Math.min(plan.rows, plan.batches?.size ?? 0);
   const pageRows = Math.min(plan.rows, plan.pages?.size ?? 0);
-  const overhead = ROW_BYTES * Math.max(batchRows, pageRows);
+  const overhead = (ROW_BYTES + 2 * SUM_BYTES * (plan.folds?.list.length ?? 0)) * Math.max(batchRows, pageRows);
   if (!plan.keep) return overhead;
   if (pairs !== undefined) return overhead + PAIR_BYTES * pairs;
   const predecessors = predecessorBytes(plan, batchRows);
@@ -121,5 +122,7 @@ export function recipeMemory({ plan, pairs = 0, reweighted }: ResultShape): numb
   // The potentials, and with floats the weights from before reweighting.
   const weights = reweighted ? 8 * (plan.vertices + (isFloat(plan.cell) ? plan.arcs : 0)) : 0;
   const along = plan.along ? ALONG_BYTES.sharedVertex * plan.vertices + ALONG_BYTES.sharedArc * plan.arcs : 0;
-  return PAIR_INDEX_BYTES * pairs + weights + along + CHUNK_RECORD_BYTES * chunkCount(plan);
+  // The sinks have a copy of the amounts, and a sweep has another in its own order.
+  const amounts = 2 * 8 * plan.vertices * amountColumns(plan.folds);
+  return PAIR_INDEX_BYTES * pairs + amounts + weights + along + CHUNK_RECORD_BYTES * chunkCount(plan);
 }

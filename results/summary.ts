@@ -7,32 +7,43 @@ export interface Summary {
   distanceSum: bigint | number;
   /** Null when nothing is reached. */
   maxDistance: bigint | number | null;
+  /** With `harmonic`: the sum of 1/d over those at d > 0. */
+  harmonicSum?: number;
 }
 
 export function noTotals(plan: Plan): Totals {
   return { reached: 0, sum: isFloat(plan.cell) ? 0 : 0n, max: null };
 }
 
-/** Floats are added in the order of the chunks, with compensation, so the order in which they finished is no matter. */
+/** With compensation. */
+function addFloats(terms: readonly number[]): number {
+  let [rounded, lost] = [0, 0];
+  for (const term of terms) {
+    const next = rounded + term;
+    lost += Math.abs(rounded) >= Math.abs(term) ? rounded - next + term : term - next + rounded;
+    rounded = next;
+  }
+  return Number.isFinite(rounded) ? rounded + lost : rounded;
+}
+
+/** Floats are added in the order of the chunks, so the order in which they finished is no matter. */
 export function addTotals(plan: Plan, records: Iterable<ChunkRecord>): Totals {
   const all = noTotals(plan);
-  let [exact, rounded, lost] = [0n, 0, 0];
-  let floating = false;
-  for (const { totals } of [...records].sort((a, b) => a.index - b.index)) {
-    const { reached, sum, max } = totals;
+  const ordered = [...records].sort((a, b) => a.index - b.index).map(({ totals }) => totals);
+  const floats: number[] = [];
+  let exact = 0n;
+  for (const { reached, sum, max } of ordered) {
     all.reached += reached;
     if (max !== null && (all.max === null || max > all.max)) all.max = max;
     if (typeof sum === "bigint") {
       exact += sum;
       all.sum = exact;
     } else {
-      const next = rounded + sum;
-      lost += Math.abs(rounded) >= Math.abs(sum) ? rounded - next + sum : sum - next + rounded;
-      rounded = next;
-      floating = true;
+      floats.push(sum);
     }
   }
-  if (floating) all.sum = Number.isFinite(rounded) ? rounded + lost : rounded;
+  if (floats.length > 0) all.sum = addFloats(floats);
+  if (plan.harmonic) all.harmonic = addFloats(ordered.map(({ harmonic = 0 }) => harmonic));
   return all;
 }
 
@@ -42,10 +53,20 @@ export function summarize(plan: Plan, records: Iterable<ChunkRecord>): Summary {
 }
 
 /** The totals are in units of 10^-decimals. */
-export function summaryOf({ reached, sum, max }: Totals, decimals: number): Summary {
+export function summaryOf({ reached, sum, max, harmonic }: Totals, decimals: number): Summary {
   const unscaled = (value: bigint | number) =>
     typeof value === "bigint" && decimals > 0 ? Number(`${value}e-${decimals}`) : value;
-  return { reachablePairs: reached, distanceSum: unscaled(sum), maxDistance: max === null ? null : unscaled(max) };
+  return {
+    reachablePairs: reached,
+    distanceSum: unscaled(sum),
+    maxDistance: max === null ? null : unscaled(max),
+    ...(harmonic !== undefined && { harmonicSum: harmonic }),
+  };
+}
+
+/** A summary has the form of totals in the user's units. */
+export function asTotals({ reachablePairs, distanceSum, maxDistance, harmonicSum }: Summary): Totals {
+  return { reached: reachablePairs, sum: distanceSum, max: maxDistance, harmonic: harmonicSum };
 }
 
 /** The answer of `mst`, whose edges are counted as pairs. */
@@ -59,14 +80,21 @@ export function hopsOf(summary: Summary): number | null {
 }
 
 /** Totals as JSON holds them. A bigint is its digits with an `n`, and a float is its text, which may be infinite. */
-export type StoredTotals = [reached: number, sum: string, max: string | null];
+export type StoredTotals = [reached: number, sum: string, max: string | null, more?: { harmonic?: string }];
 
-export function storeTotals({ reached, sum, max }: Totals): StoredTotals {
+export function storeTotals({ reached, sum, max, harmonic }: Totals): StoredTotals {
   const text = (value: bigint | number) => (typeof value === "bigint" ? `${value}n` : String(value));
-  return [reached, text(sum), max === null ? null : text(max)];
+  const stored: StoredTotals = [reached, text(sum), max === null ? null : text(max)];
+  if (harmonic !== undefined) stored[3] = { harmonic: text(harmonic) };
+  return stored;
 }
 
-export function loadTotals([reached, sum, max]: StoredTotals): Totals {
+export function loadTotals([reached, sum, max, more]: StoredTotals): Totals {
   const value = (text: string) => (text.endsWith("n") ? BigInt(text.slice(0, -1)) : Number(text));
-  return { reached, sum: value(sum), max: max === null ? null : value(max) };
+  return {
+    reached,
+    sum: value(sum),
+    max: max === null ? null : value(max),
+    ...(more?.harmonic && { harmonic: Number(more.harmonic) }),
+  };
 }

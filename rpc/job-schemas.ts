@@ -74,6 +74,7 @@ export const requestSchema = z.object({
     selection: absent(selectionSchema),
     keep: z.boolean(),
     perSource: z.boolean(),
+    opportunities: absent(z.object({ names: z.array(shortText), amounts: blobSchema })),
     ...optionFields<Pick<Question, keyof SectionValues<"question">>>(optionsIn("question")),
   }),
   tuning: absent(z.object(optionFields<Tuning>(optionsIn("tuning")))),
@@ -89,6 +90,7 @@ export const plannedSchema = z.object({
   signedWeights: absent(blobSchema),
   amounts: absent(numbersSchema),
   prepared: absent(blobSchema),
+  opportunities: absent(blobSchema),
   skipCheckpoints: z.boolean().optional(),
 });
 export type PlannedJob = z.infer<typeof plannedSchema>;
@@ -114,6 +116,8 @@ const contender = z.object({
 });
 const race = z.object({ share: z.number(), turn: count.min(1), contenders: z.array(contender) });
 
+const fold = z.object({ name: z.string(), curve: shortText, parameter: z.number(), column: count.nullable() });
+
 /** Loose, so that a field that a later release adds is carried along. */
 const planSchema: z.ZodType<Plan> = z.looseObject({
   problem: z.enum(PROBLEMS),
@@ -134,6 +138,7 @@ const planSchema: z.ZodType<Plan> = z.looseObject({
   keep: z.boolean(),
   perSource: z.boolean(),
   ...optionFields<Pick<Plan, PlanOptionName>>(PLAN_OPTIONS),
+  folds: z.looseObject({ list: z.array(fold), pairs: z.number(), cutoff: z.string().optional() }).optional(),
   pages: z.looseObject({ size: count, count, symmetric: z.boolean(), squaring: z.boolean(), kernels }).nullable(),
   batches: z
     .looseObject({
@@ -167,17 +172,32 @@ export type Failure = z.infer<typeof failureSchema>;
 
 export const NUMBER_TEXT = /^-?(\d{1,400}(\.\d{1,400})?(e[-+]\d{1,3})?|Infinity)$/;
 const numberText = z.string().regex(NUMBER_TEXT);
-export const summarySchema = z.object({ reached: z.number().nonnegative(), sum: numberText, max: absent(numberText) });
+export const summarySchema = z.object({
+  reached: z.number().nonnegative(),
+  sum: numberText,
+  max: absent(numberText),
+  harmonic: absent(numberText),
+});
 type SummaryMessage = z.infer<typeof summarySchema>;
 
-export function encodeTotals({ reached, sum, max }: Totals): SummaryMessage {
+export function encodeTotals({ reached, sum, max, harmonic }: Totals): SummaryMessage {
   const text = (value: bigint | number) => String(value).replace(/^-?\d+$/, typeof value === "bigint" ? "$&" : "$&.0");
-  return { reached, sum: text(sum), max: max === null ? undefined : text(max) };
+  return {
+    reached,
+    sum: text(sum),
+    max: max === null ? undefined : text(max),
+    ...(harmonic !== undefined && { harmonic: text(harmonic) }),
+  };
 }
 
-export function decodeTotals({ reached, sum, max }: SummaryMessage): Totals {
+export function decodeTotals({ reached, sum, max, harmonic }: SummaryMessage): Totals {
   const value = (text: string) => (/^-?\d+$/.test(text) ? BigInt(text) : Number(text));
-  return { reached, sum: value(sum), max: max === undefined ? null : value(max) };
+  return {
+    reached,
+    sum: value(sum),
+    max: max === undefined ? null : value(max),
+    ...(harmonic && { harmonic: Number(harmonic) }),
+  };
 }
 
 export const outcomeSchema = z.object({

@@ -6,7 +6,7 @@ import { protocolOfOptions } from "../job/option-protocols.js";
 import type { JobOptionDeclaration } from "../job/options.js";
 import { protocolOfSelection } from "./protocol.js";
 
-const MAX_TEXT = 256;
+const MAX_TEXT = 2 ** 14;
 
 /** Protobuf gives false, 0 or "" for a field that was not set. */
 function fieldSchema(name: string, type: ValueType): z.ZodType {

@@ -124,12 +124,15 @@ async function unpackSelection(get: GetBlob, message: SelectionMessage = {}): Pr
 }
 
 export async function packQuestion(put: PutBlob, question: Question): Promise<JobRequest["question"]> {
-  const { sources, targets, pairs, noThrough, sourceOrder, targetOrder, ...rest } = question;
-  return { ...rest, selection: await packSelection(put, question) };
+  const { sources, targets, pairs, noThrough, sourceOrder, targetOrder, opportunities, ...rest } = question;
+  const packed = opportunities && { names: opportunities.names, amounts: await putArray(put, opportunities.amounts) };
+  return { ...rest, selection: await packSelection(put, question), ...(packed && { opportunities: packed }) };
 }
 
-export async function unpackQuestion(get: GetBlob, { selection, ...rest }: JobRequest["question"]): Promise<Question> {
-  return { ...rest, ...(await unpackSelection(get, selection)) };
+export async function unpackQuestion(get: GetBlob, message: JobRequest["question"]): Promise<Question> {
+  const { selection, opportunities: packed, ...rest } = message;
+  const opportunities = packed && { names: packed.names, amounts: await getArray(get, Float64Array, packed.amounts) };
+  return { ...rest, ...(await unpackSelection(get, selection)), ...(opportunities && { opportunities }) };
 }
 
 export async function packPlanned(put: PutBlob, plan: Plan, graph: GraphMessage, input: JobInput): Promise<PlannedJob> {
@@ -141,6 +144,7 @@ export async function packPlanned(put: PutBlob, plan: Plan, graph: GraphMessage,
     signedWeights: input.signedWeights && (await putArray(put, input.signedWeights)),
     amounts: await packNumbers(put, input.amounts),
     prepared: input.prepared && (await putArray(put, input.prepared)),
+    opportunities: input.opportunities && (await putArray(put, input.opportunities)),
   };
 }
 
@@ -156,5 +160,6 @@ export async function unpackBesideGraph(get: GetBlob, planned: PlannedJob): Prom
     amounts,
     signedWeights: planned.signedWeights && (await getArray(get, Float64Array, planned.signedWeights)),
     prepared: planned.prepared && (await get(planned.prepared)),
+    opportunities: planned.opportunities && (await getArray(get, Float64Array, planned.opportunities)),
   };
 }

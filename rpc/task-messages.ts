@@ -25,13 +25,22 @@ function countOf(wire: number | { toNumber(): number }): number {
 
 function chunkOf({ index: wireIndex, totals, encoded }: WireChunk): ReportedChunk {
   const index = countOf(wireIndex);
-  if (!totals || !NUMBER_TEXT.test(totals.sum) || (totals.max && !NUMBER_TEXT.test(totals.max))) {
+  if (
+    !totals ||
+    !NUMBER_TEXT.test(totals.sum) ||
+    [totals.max, totals.harmonic].some((text) => text && !NUMBER_TEXT.test(text))
+  ) {
     refuse(`chunk ${index} has no valid totals`);
   }
   return {
     index,
     // A job may have more than 2^53 pairs.
-    totals: decodeTotals({ reached: Number(totals.reached), sum: totals.sum, max: totals.max || undefined }),
+    totals: decodeTotals({
+      reached: Number(totals.reached),
+      sum: totals.sum,
+      max: totals.max || undefined,
+      harmonic: totals.harmonic,
+    }),
     encoded: encoded.length > 0 ? encoded : undefined,
   };
 }

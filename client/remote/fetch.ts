@@ -11,6 +11,7 @@ import { releaseChunk } from "../../results/buffers.js";
 import { receiveChunk } from "../../results/chunk-stream.js";
 import { diskNeeded, formatOf, printsTable } from "../../results/formats.js";
 import { chunkMemory } from "../../results/sizes.js";
+import { summaryOf } from "../../results/summary.js";
 import { checkOutputs, openResult, type ResultWriter } from "../../results/writer.js";
 import type { Channel } from "../../rpc/channel.js";
 import { decodeTotals, type JobStatus, type Outcome } from "../../rpc/job-schemas.js";
@@ -155,8 +156,7 @@ export async function fetchJob(coordinator: Coordinator, jobId: string, options:
     };
     if (output === undefined && perSource === undefined) {
       const outcome = await watched;
-      const { reached, sum, max } = decodeTotals(outcome.summary);
-      return finished({ reachablePairs: reached, distanceSum: sum, maxDistance: max }, outcome);
+      return finished(summaryOf(decodeTotals(outcome.summary), 0), outcome);
     }
     const opened = await openWriter(coordinator, result, { ...options, signal });
     writer = opened.writer;

@@ -7,7 +7,7 @@ import { InputError, MinplusError, messageOf, NegativeCycleError, RunError } fro
 import { sumOf } from "../../common/maps.js";
 import { formatBytes } from "../../common/units.js";
 import { chunkCount, type Plan } from "../../job/job.js";
-import { type Summary, summarize } from "../../results/summary.js";
+import { asTotals, type Summary, summarize } from "../../results/summary.js";
 import { despiteFullDisk } from "../../rpc/full-disk.js";
 import { encodeTotals, type Failure, type Outcome, planText } from "../../rpc/job-schemas.js";
 import { statusOf } from "../../rpc/status.js";
@@ -185,9 +185,9 @@ export class JobRun {
       devices.push(...used.devices.filter((device) => !devices.includes(device)));
       for (const kernel of used.kernels) kernels.add(kernel);
     }
-    const { reachablePairs, distanceSum, maxDistance } = (await this.publish()) ?? summarize(plan, job.chunks.values());
+    const summary = (await this.publish()) ?? summarize(plan, job.chunks.values());
     return {
-      summary: encodeTotals({ reached: reachablePairs, sum: distanceSum, max: maxDistance }),
+      summary: encodeTotals(asTotals(summary)),
       devices,
       kernels: [...kernels],
       planSeconds: job.record.planning?.seconds ?? 0,

@@ -133,8 +133,8 @@ export class Publication {
     await forEachAtOnce(this.carried, 2, async (index) => {
       const chunk = await this.chunks.get(index);
       if (!chunk) return;
-      const { perSource } = chunk.parts;
-      await this.chunks.put({ ...chunk, parts: { perSource } }).finally(() => releaseChunk(chunk));
+      const { perSource, sums } = chunk.parts;
+      await this.chunks.put({ ...chunk, parts: { perSource, sums } }).finally(() => releaseChunk(chunk));
     });
   }
 

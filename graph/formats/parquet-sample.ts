@@ -39,7 +39,8 @@ export async function sampleOf(library: Library, pages: AsyncIterable<Page>, row
     if (kind === "plain") positions.set([...positions.keys()]);
     else if (values[0]) library.readRleBitPackedHybrid(readerOf(values.subarray(1)), values[0], positions, 0);
     const found = Array.from(positions, kind === "plain" ? textsOf(type, values) : entry);
-    for (const level of present) texts.push(level ? (found.shift() ?? "") : "");
+    let next = 0;
+    for (const level of present) texts.push(level ? (found[next++] ?? "") : "");
     if (texts.length === rows) break;
   }
   return texts;

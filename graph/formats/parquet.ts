@@ -7,6 +7,7 @@ import type { Content } from "../input/bytes.js";
 import { loadParquet } from "../input/es-packages.js";
 import { expansionLimit } from "../input/expansion.js";
 import type { Seekable } from "../input/origin.js";
+import { Pieces } from "../input/pieces.js";
 import { quoted, refusal } from "../input/refusal.js";
 import type { ReadOptions } from "../options.js";
 import type { Opened } from "./format.js";
@@ -19,6 +20,9 @@ const PIECE_BYTES = 2 ** 20;
 const PAGE_KINDS = ["dictionary", "plain", "indices"];
 /** How many times its size the footer may take once it is parsed. */
 const FOOTER_GROWTH = 16;
+
+/** What a value takes as a string in a row. */
+const CELL_BYTES = 100;
 
 const isFlat = ({ children, element }: SchemaTree) => children.length === 0 && element.repetition_type !== "REPEATED";
 
@@ -82,26 +86,47 @@ async function* piecesOf(name: string, sources: readonly AsyncGenerator<Page>[])
   yield Buffer.concat(parts);
 }
 
-export async function openParquet({ origin, bytes }: Content, options: ReadOptions): Promise<Opened> {
+async function openColumns({ origin, bytes }: Content) {
   const { name } = origin;
   const [library, file] = await Promise.all([loadParquet(), origin.seekable(bytes)]);
   const { metadata, columns } = await footerOf(name, file, library);
-  if (columns.length < 2) throw refusal(name, 0, "the table needs two columns, for the source and the target.");
-  if (!(metadata.num_rows > 0n)) throw refusal(name, 0, "the table has no rows of edges.");
   const reader = new PageReader(library, file, expansionLimit(origin, "Parquet", "Save it as CSV."));
   const pages = (column: SchemaTree) => pagesOf(reader, metadata, column);
-
-  const samples: string[][] = [];
-  for (const column of columns) {
-    samples.push(
-      isFlat(column) ? await sampleOf(library, pages(column), SAMPLE_ROWS).catch((error) => damaged(name, error)) : [],
+  const firstRows = async (count: number) => {
+    const samples: string[][] = [];
+    for (const column of columns) {
+      samples.push(
+        isFlat(column) ? await sampleOf(library, pages(column), count).catch((error) => damaged(name, error)) : [],
+      );
+    }
+    return Array.from({ length: Math.min(count, Number(metadata.num_rows)) }, (_, row) =>
+      samples.map((texts) => texts[row] ?? ""),
     );
-  }
-  const rows = Array.from({ length: Math.min(SAMPLE_ROWS, Number(metadata.num_rows)) }, (_, row) =>
-    samples.map((texts) => texts[row] ?? ""),
-  );
+  };
   // This is how pandas names an index that it saves. In CSV it has no name.
   const names = columns.map(({ element }) => String(element.name).replace(/^__index_level_\d+__$/, ""));
+  return { name, metadata, columns, names, pages, firstRows };
+}
+
+/** For a small table, which is held whole. A saved index is left out. */
+export async function parquetAsCsv(content: Content): Promise<Pieces> {
+  const { name, metadata, names, firstRows } = await openColumns(content);
+  const count = Number(metadata.num_rows);
+  requireMemory(`reading ${name}`, CELL_BYTES * count * names.length);
+  const lines = [names, ...(await firstRows(count))].map((cells) =>
+    cells.flatMap((cell, column) => (names[column] ? [`"${cell.replaceAll('"', '""')}"`] : [])).join(),
+  );
+  async function* text() {
+    yield Buffer.from(lines.join("\n"));
+  }
+  return new Pieces(text());
+}
+
+export async function openParquet(content: Content, options: ReadOptions): Promise<Opened> {
+  const { name, metadata, columns, names, pages, firstRows } = await openColumns(content);
+  if (columns.length < 2) throw refusal(name, 0, "the table needs two columns, for the source and the target.");
+  if (!(metadata.num_rows > 0n)) throw refusal(name, 0, "the table has no rows of edges.");
+  const rows = await firstRows(SAMPLE_ROWS);
   const numeric = columns.map((column) => isFlat(column) && holdsNumbers(column.element));
   const meaning = meaningOfTable({ name, line: 0, names, rows, numeric }, options);
 

@@ -153,6 +153,11 @@ class CudaDevice final : public GpuDevice, PageCells {
     const RuntimeUse use;
     return streams().fold(memoryOf(page), page.cell, page.size, fold, shifts, eachLine);
   }
+  std::vector<Sum> sum(const Page& page, const PageFold& fold, std::span<const Word64> shifts,
+                       const PageSum& asked) override {
+    const RuntimeUse use;
+    return streams().sum(memoryOf(page), page.cell, page.size, fold, shifts, asked);
+  }
   void readPart(const Page& page, const PagePart& part, std::span<std::byte> bytes) override {
     const RuntimeUse use;
     streams().readPart(memoryOf(page), page.cell, page.size, part, bytes);

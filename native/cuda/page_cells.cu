@@ -41,9 +41,9 @@ uint64_t blankOf(Cell cell) {
   return bits;
 }
 
-template <class T>
+template <class T, class Into>
 void queueFold(Stream& stream, const std::byte* page, uint32_t size, const PageFold& fold, const Word64* shifts,
-               PartialTotals* lines) {
+               const Into& into, typename Into::Total* lines) {
   // Folding a cell takes about as long as this many relaxations.
   constexpr uint64_t kCost = 32;
   const uint32_t perBlock = linesPerBlock(fold.transposed);
@@ -51,8 +51,8 @@ void queueFold(Stream& stream, const std::byte* page, uint32_t size, const PageF
   const uint32_t step =
       std::clamp<uint64_t>(relaxationsPerLaunch(stream.gpu()) / (kCost * fold.length * perBlock), 1, blocks);
   for (uint32_t first = 0; first < blocks; first += step) {
-    launch("fold-page", foldLines<T>, {std::min(step, blocks - first), kCellThreads}, stream,
-           reinterpret_cast<const T*>(page), size, fold, shifts, first * perBlock, lines);
+    launch("fold-page", foldLines<T, Into>, {std::min(step, blocks - first), kCellThreads}, stream,
+           reinterpret_cast<const T*>(page), size, fold, shifts, first * perBlock, into, lines);
   }
 }
 
@@ -112,15 +112,43 @@ std::vector<PartialTotals> PageStreams::fold(PageMemory& page, Cell cell, uint32
     auto* lines = reinterpret_cast<PartialTotals*>(scratch + shifts.size_bytes());
     downloadStaging_.upload(stream, scratch, std::as_bytes(shifts));
     if (cell == Cell::bit) {
-      queueFold<Bit>(stream, page.data(), size, fold, uploaded, lines);
+      queueFold<Bit>(stream, page.data(), size, fold, uploaded, IntoTotals{}, lines);
     } else {
-      withCell(cell, [&](auto zero) { queueFold<decltype(zero)>(stream, page.data(), size, fold, uploaded, lines); });
+      withCell(cell, [&](auto zero) {
+        queueFold<decltype(zero)>(stream, page.data(), size, fold, uploaded, IntoTotals{}, lines);
+      });
     }
     if (!eachLine) launch("add-lines", addLines, {1, kWarp}, stream, lines, fold.lines);
     downloadStaging_.download(stream, std::as_writable_bytes(std::span(totals)), reinterpret_cast<std::byte*>(lines));
   }
   updateCounters();
   return totals;
+}
+
+std::vector<Sum> PageStreams::sum(PageMemory& page, Cell cell, uint32_t size, const PageFold& fold,
+                                  std::span<const Word64> shifts, const PageSum& asked) {
+  std::vector<Sum> sums(fold.lines);
+  const std::span amounts(asked.amounts, asked.amounts != nullptr ? fold.length : 0);
+  page.awaitWrite();
+  {
+    const QueueLock lock(downloads_);
+    Stream& stream = downloads_.stream;
+    std::byte* const scratch =
+        downloads_.scratchOf(shifts.size_bytes() + amounts.size_bytes() + fold.lines * sizeof(Sum));
+    std::byte* const amountsThere = scratch + shifts.size_bytes();
+    std::byte* const lines = amountsThere + amounts.size_bytes();
+    downloadStaging_.upload(stream, scratch, std::as_bytes(shifts));
+    downloadStaging_.upload(stream, amountsThere, std::as_bytes(amounts));
+    const PageSum there{asked.fold, amounts.empty() ? nullptr : reinterpret_cast<const double*>(amountsThere),
+                        asked.bias};
+    withCell(cell, [&]<class T>(T) {
+      queueFold<T>(stream, page.data(), size, fold, shifts.empty() ? nullptr : reinterpret_cast<const Word64*>(scratch),
+                   IntoSum<T>{there}, reinterpret_cast<Sum*>(lines));
+    });
+    downloadStaging_.download(stream, std::as_writable_bytes(std::span(sums)), lines);
+  }
+  updateCounters();
+  return sums;
 }
 
 void PageStreams::readPart(PageMemory& page, Cell cell, uint32_t size, const PagePart& part,

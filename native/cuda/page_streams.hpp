@@ -22,10 +22,12 @@ class PageStreams {
   bool relax(PageMemory& page, PageMemory& left, PageMemory& right, Cell cell, uint32_t size, PageKernel kernel,
              const RelaxOptions& options);
 
-  // These three are those of PageCells, and are defined in page_cells.cu.
+  // These four are those of PageCells, and are defined in page_cells.cu.
   void scatter(PageMemory& page, Cell cell, std::span<const uint32_t> places, std::span<const std::byte> cells);
   std::vector<PartialTotals> fold(PageMemory& page, Cell cell, uint32_t size, const PageFold& fold,
                                   std::span<const Word64> shifts, bool eachLine);
+  std::vector<Sum> sum(PageMemory& page, Cell cell, uint32_t size, const PageFold& fold, std::span<const Word64> shifts,
+                       const PageSum& asked);
   void readPart(PageMemory& page, Cell cell, uint32_t size, const PagePart& part, std::span<std::byte> bytes);
   // Frees the device memory that they have used.
   void freeScratch();

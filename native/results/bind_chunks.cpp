@@ -10,6 +10,21 @@ namespace {
 
 using results::Bytes;
 
+Fold toFold(Fields& given) {
+  const auto toColumn = [](Napi::Value value, const char* what) { return toUint32(value, what); };
+  return {Curves::indexOf(given.text("curve")), given.number("parameter"),
+          given.orNull("column", toColumn).value_or(Fold::kNoAmounts)};
+}
+
+std::shared_ptr<Folds> toFolds(Napi::Value value, uint32_t vertices) {
+  if (value.IsNull()) return nullptr;
+  return readObject(value, "folds", [vertices](Fields& given) {
+    std::vector<Fold> list;
+    forEachItem(given["list"], "list", [&](Napi::Value item) { list.push_back(readObject(item, "fold", toFold)); });
+    return std::make_shared<Folds>(results::checkedFolds(list, given.get("amounts", toArray<double>), vertices));
+  });
+}
+
 results::SinkContextOptions toContextOptions(Fields& given) {
   results::SinkContextOptions options;
   options.graph = given.get("graph", toHandle<const Graph>);
@@ -35,6 +50,7 @@ results::SinkContextOptions toContextOptions(Fields& given) {
   }
   options.signedWeights = given.orNull("signedWeights", toArray<double>);
   options.along = given.orNull("along", toHandle<const results::AlongMeter>).value_or(nullptr);
+  options.folds = toFolds(given["folds"], options.graph->vertices());
   return options;
 }
 
@@ -58,19 +74,21 @@ Napi::Value createSink(Call call) {
 using NamedPart = std::pair<const char*, std::optional<Bytes>>;
 
 Napi::Value fromChunk(Napi::Env env, const results::Totals& totals, bool floating,
-                      std::initializer_list<NamedPart> named) {
+                      std::initializer_list<NamedPart> named, std::span<const double> foldTotals = {}) {
   auto summary = Napi::Object::New(env);
   summary.Set("reached", static_cast<double>(totals.reached));
   summary.Set("sum", floating ? Napi::Number::New(env, totals.floatSum) : fromInt128(env, totals.sum));
   summary.Set("max", floating ? Napi::Number::New(env, totals.floatMax) : fromInt128(env, totals.max));
   if (totals.reached == 0) summary.Set("max", env.Null());
   auto parts = Napi::Object::New(env);
-  for (const char* name : {"distance", "along", "predecessor", "perSource", "answer"}) parts.Set(name, env.Null());
+  for (const char* name : {"distance", "along", "predecessor", "perSource", "sums", "answer"})
+    parts.Set(name, env.Null());
   for (const auto& [name, bytes] : named) {
     if (bytes) parts.Set(name, lend(env, *bytes));
   }
   auto chunk = Napi::Object::New(env);
   chunk.Set("totals", summary);
+  chunk.Set("foldTotals", copyOut(env, foldTotals));
   chunk.Set("parts", parts);
   return chunk;
 }
@@ -84,7 +102,9 @@ Napi::Value finishSink(Call call) {
                        {{"distance", made.distance},
                         {"along", made.along},
                         {"predecessor", made.predecessor},
-                        {"perSource", made.perSource}});
+                        {"perSource", made.perSource},
+                        {"sums", made.sums}},
+                       made.foldTotals);
     };
   });
 }

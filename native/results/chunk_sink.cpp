@@ -42,6 +42,7 @@ ChunkSink::ChunkSink(std::shared_ptr<const SinkContext> context, const ChunkOpti
       totals_(context_->rows.countIn(options.sources)),
       claimed_(totals_.size()) {
   const uint32_t rows = totals_.size();
+  if (context_->folds) sums_.emplace(*context_->folds, context_->isa, rows);
   if (context_->pairIndex) {
     pairRows_.resize(rows);
     if (context_->along) beginAlong();
@@ -71,8 +72,13 @@ std::optional<uint32_t> ChunkSink::claim(uint32_t source) {
 
 bool ChunkSink::takesTotals() const { return context_->columns.whole() && takesColumnTotals(); }
 
-bool ChunkSink::takesColumnTotals() const {
-  return context_->takesWholeRows() && !context_->hasCutoff() && !options_.distances && !options_.predecessors &&
+bool ChunkSink::takesColumnTotals() const { return keepsNoCell() && !context_->hasCutoff() && !sums_; }
+
+std::shared_ptr<const Folds> ChunkSink::folds() const { return keepsNoCell() ? context_->folds : nullptr; }
+
+// Whether a kernel could reduce each whole row itself.
+bool ChunkSink::keepsNoCell() const {
+  return context_->takesWholeRows() && !options_.distances && !options_.predecessors &&
          options_.targets.size() == vertices() && context_->columns.countIn(options_.targets) > 0 &&
          !context_->arrivals;
 }
@@ -98,10 +104,15 @@ std::span<const uint32_t> ChunkSink::targetsOf(uint32_t source) const {
 
 void ChunkSink::putTotals(uint32_t source, const RowTotals& totals) {
   require(takesColumnTotals(), "this sink takes rows, not totals");
-  putFolded(source, totals, 0);
+  putFolded(source, totals, 0, {});
 }
 
-void ChunkSink::putFolded(uint32_t source, const RowTotals& totals, uint64_t bias) {
+void ChunkSink::putSums(uint32_t source, const RowTotals& totals, std::span<const Sum> sums) {
+  require(sums_ && keepsNoCell(), "this sink takes rows, not sums");
+  putFolded(source, totals, 0, sums);
+}
+
+void ChunkSink::putFolded(uint32_t source, const RowTotals& totals, uint64_t bias, std::span<const Sum> sums) {
   const std::optional<uint32_t> row = claim(source);
   if (!row) return;
   RowTotals unbiased = totals;
@@ -109,6 +120,7 @@ void ChunkSink::putFolded(uint32_t source, const RowTotals& totals, uint64_t bia
   unbiased.sum -= Uint128{bias} * totals.reached;
   unbiased.max -= bias;
   totals_[*row] = toTotals(unbiased, cell());
+  if (sums_) sums_->putSums(*row, sums);
   ++delivered_;
 }
 
@@ -186,6 +198,11 @@ bool ChunkSink::putWhole(const Delivery& delivery, Cell type, uint64_t limit) {
   const bool hasSource = options_.targets.holds(delivery.source) && context.columns.holds(delivery.source);
   if (hasSource && row.reached > 0) --row.reached;
   totals_[delivery.row] = toTotals(row, cell());
+  if (sums_) {
+    const auto vertices =
+        listed || context.columns.whole() ? delivery.reached : context.columns.listIn(options_.targets);
+    sums_->putCells(delivery.row, {type, delivery.cells, limit}, {count, vertices, options_.targets.first});
+  }
   return true;
 }
 
@@ -308,6 +325,7 @@ bool ChunkSink::putEntries(const Delivery& delivery, Scratch& scratch) {
     if (entry.target != delivery.source) floating ? totals.count(entry.real) : totals.count(entry.integer);
   }
   totals_[delivery.row] = totals;
+  if (sums_) sums_->putEntries(delivery.row, scratch, floating);
 
   if (distances_) {
     storeEntries(*distances_, delivery.row, scratch, [&](void* values) { context_->convert(scratch.entries, values); });
@@ -337,6 +355,8 @@ ChunkParts ChunkSink::finish() {
   ChunkParts parts;
   for (const Totals& row : totals_) parts.totals.add(row);
   if (options_.perSource) parts.perSource = toBytes(totals_);
+  if (sums_) parts.foldTotals = sums_->totals();
+  if (sums_ && options_.perSource) parts.sums = sums_->bytes();
   if (distances_) parts.distance = distances_->finish();
   if (context_->along && options_.distances) parts.along = finishAlong();
   if (predecessors_) parts.predecessor = predecessors_->finish();

@@ -5,8 +5,10 @@
 #include <optional>
 #include <vector>
 
+#include "kernels/folds/fold_sink.hpp"
 #include "kernels/row_sink.hpp"
 #include "native/results/block.hpp"
+#include "native/results/row_sums.hpp"
 #include "native/results/sink_context.hpp"
 #include "native/results/totals.hpp"
 
@@ -32,9 +34,12 @@ struct ChunkParts {
   std::optional<Bytes> along;
   std::optional<Bytes> predecessor;
   std::optional<Bytes> perSource;
+  // Of the job's folds: each over all rows, and with --per-source the part that has them for each row.
+  std::vector<double> foldTotals;
+  std::optional<Bytes> sums;
 };
 
-class ChunkSink final : public RowSink, public NearestSink {
+class ChunkSink final : public RowSink, public NearestSink, public FoldSink {
  public:
   ChunkSink(std::shared_ptr<const SinkContext> context, const ChunkOptions& options);
 
@@ -51,6 +56,8 @@ class ChunkSink final : public RowSink, public NearestSink {
   bool takesTotals() const override;
   bool takesColumnTotals() const override;
   void putTotals(uint32_t source, const RowTotals& totals) override;
+  std::shared_ptr<const Folds> folds() const override;
+  void putSums(uint32_t source, const RowTotals& totals, std::span<const Sum> sums) override;
   std::span<const uint32_t> wanted(uint32_t source) const override;
   std::span<const uint32_t> pathEnds(uint32_t source) const override;
   const NearestTargets* nearest() const override {
@@ -60,7 +67,7 @@ class ChunkSink final : public RowSink, public NearestSink {
   const SinkContext& context() const { return *context_; }
   const ChunkOptions& options() const { return options_; }
   // Delivers a source as totals that already follow the context, except that each integer distance is `bias` too great.
-  void putFolded(uint32_t source, const RowTotals& totals, uint64_t bias);
+  void putFolded(uint32_t source, const RowTotals& totals, uint64_t bias, std::span<const Sum> sums);
 
   // Throws unless every row has been delivered. It works once.
   ChunkParts finish();
@@ -83,6 +90,7 @@ class ChunkSink final : public RowSink, public NearestSink {
   };
 
   bool followsPaths() const { return options_.predecessors || context_->along; }
+  bool keepsNoCell() const;
   std::optional<uint32_t> rowOf(uint32_t source) const;
   std::span<const uint32_t> targetsOf(uint32_t source) const;
   std::optional<uint32_t> claim(uint32_t source);
@@ -112,6 +120,7 @@ class ChunkSink final : public RowSink, public NearestSink {
   const ChunkOptions options_;
   const uint32_t firstRow_;
   std::vector<Totals> totals_;
+  std::optional<RowSums> sums_;
   std::vector<std::atomic<bool>> claimed_;
   std::atomic<size_t> delivered_ = 0;
   std::atomic<bool> finished_ = false;

@@ -70,6 +70,11 @@ SinkContext::SinkContext(SinkContextOptions options)
   require(isInteger(predecessorType) &&
               withStored(predecessorType, [&](auto fill) { return static_cast<double>(fill) >= originalVertices(); }),
           "the type of predecessors must hold every vertex");
+  if (folds) {
+    require(cell != Cell::bit, "folds need distances");
+    folds->floatLimit = floatLimit();
+    folds->limit = isFloat(cell) ? toCell<uint64_t>(std::max(0.0, floatLimit())) : std::max<int64_t>(0, limit());
+  }
   if (!signedWeights) return;
   require(!floatPotentials.empty() && signedWeights->size() == graph->arcs() &&
               std::all_of(signedWeights->begin(), signedWeights->end(),

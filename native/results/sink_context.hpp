@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernels/cpu/isa.hpp"
+#include "kernels/folds/folds.hpp"
 #include "kernels/nearest.hpp"
 #include "native/results/nearest.hpp"
 #include "native/results/picks.hpp"
@@ -37,6 +38,8 @@ struct SinkContextOptions {
   Array<double> floatPotentials;
   // The weights from before reweighting. A plan of release 0.1.0 lacks them, and then no distance is repaired.
   std::optional<Array<double>> signedWeights;
+  // Null if the job has none. The context sets their limits.
+  std::shared_ptr<Folds> folds;
   // Null without --along.
   std::shared_ptr<const AlongMeter> along;
 };

@@ -32,6 +32,8 @@ export interface SinkContextOptions {
   cutoff: bigint | number | null;
   potentials: BigInt64Array | Float64Array | null;
   signedWeights: Float64Array | null;
+  /** See kernels/folds/folds.hpp. */
+  folds: { list: { curve: string; parameter: number; column: number | null }[]; amounts: Float64Array } | null;
   along: AlongMeterHandle | null;
 }
 
@@ -49,7 +51,9 @@ export interface SinkOptions {
 /** The parts are described in native/results/chunk_sink.hpp and forest.hpp. */
 export interface MadeChunk {
   totals: { reached: number; sum: bigint | number; max: bigint | number | null };
-  parts: Record<"distance" | "along" | "predecessor" | "perSource" | "answer", Uint8Array | null>;
+  parts: Record<"distance" | "along" | "predecessor" | "perSource" | "sums" | "answer", Uint8Array | null>;
+  /** Each fold over all rows. */
+  foldTotals: Float64Array;
 }
 
 export interface Shape {

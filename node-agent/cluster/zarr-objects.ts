@@ -60,7 +60,7 @@ export function makingObjects(
     const everyKey = isRemote(publication?.place ?? "");
     const objects = (await place(chunk, signal)) ?? (pack ? await packObjects(chunk, layout, everyKey) : undefined);
     if (!objects) return put(chunk, signal);
-    const { perSource } = chunk.parts;
-    return using(objects, () => put({ ...chunk, parts: { objects, perSource } }, signal));
+    const { perSource, sums } = chunk.parts;
+    return using(objects, () => put({ ...chunk, parts: { objects, perSource, sums } }, signal));
   };
 }

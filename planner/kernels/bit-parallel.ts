@@ -2,6 +2,7 @@
 import {
   CACHE_LINE,
   filled,
+  foldNanoseconds,
   footprintOf,
   missFactor,
   NANOSECOND,
@@ -46,7 +47,7 @@ export const bitParallel: BatchKernel = {
       (Math.min(pulled, pushed) + vertices * CLEAR_NANOSECONDS) *
       missFactor(vertices * CACHE_LINE) *
       vectorFactor(device);
-    const row = load.columnTotals ? 0 : load.columns * ROW_NANOSECONDS;
+    const row = load.columnTotals && !load.folds?.amounts ? 0 : load.columns * ROW_NANOSECONDS + foldNanoseconds(load);
     return {
       seconds: (search / sources + row + treeCost(load)) * NANOSECOND,
       setupSeconds: total(SETUP, vertices, arcs) * NANOSECOND,

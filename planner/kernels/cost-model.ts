@@ -70,6 +70,13 @@ export function searchNanoseconds(load: Workload, rates: Rates, stopsEarly: bool
   return (walkNanoseconds(rates, load) + treeNanoseconds(load)) * share;
 }
 
+/** To apply one curve to a distance, and add it up. */
+const FOLD_NANOSECONDS = 0.3;
+
+/** For one source whose every column is folded on a CPU. */
+export const foldNanoseconds = ({ folds, columns }: Workload): number =>
+  (folds?.curves ?? 0) * columns * FOLD_NANOSECONDS;
+
 /** The cost of a kernel that runs one source at a time and needs no setting up. */
 export const perSource = (nanoseconds: number): KernelCost => ({
   seconds: nanoseconds * NANOSECOND,

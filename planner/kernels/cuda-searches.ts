@@ -69,7 +69,8 @@ function copiedCellBytes({ cell, weightType, farthest }: Workload): number {
 function delivery(load: Workload, inLanes: boolean): { traffic: number; busBytes: number; sinkSeconds: number } {
   const { vertices, settled, paths } = load;
   const cellBytes = copiedCellBytes(load);
-  const columns = paths ? vertices : load.rows ? load.targets : 0;
+  const folded = load.folds && load.columnTotals;
+  const columns = paths ? vertices : load.rows && !folded ? load.targets : 0;
   const listBytes = settled * (cellBytes + COPIED_BYTES.vertex);
   const listed = 2 * listBytes < columns * cellBytes;
   const parents = paths && !listed ? vertices : 0;

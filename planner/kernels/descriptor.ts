@@ -12,6 +12,12 @@ import type { Footprint, MeetingSurvey, PreparedHierarchy, Survey } from "../../
 import type { GraphFacts, GraphHandle } from "../../native/surface/core.js";
 import type { DeviceKind } from "../../native/surface/devices.js";
 
+/** The folds of a job: how many curves they apply to each distance, and whether any has amounts. */
+export interface FoldLoad {
+  curves: number;
+  amounts: boolean;
+}
+
 /** What is known of a job's searches. */
 export interface Workload extends GraphFacts, Survey {
   graph: GraphHandle;
@@ -25,6 +31,7 @@ export interface Workload extends GraphFacts, Survey {
   columns: number;
   /** Whether totals over those columns will do, where a kernel can make them. */
   columnTotals: boolean;
+  folds?: FoldLoad | undefined;
   /** Whether predecessors are kept. */
   paths: boolean;
   /** The most sources whose rows fit in one chunk. */

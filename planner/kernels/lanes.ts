@@ -3,6 +3,7 @@ import { formatCount } from "../../common/units.js";
 import {
   CACHE_LINE,
   filled,
+  foldNanoseconds,
   footprintOf,
   hasEqualWeights,
   missFactor,
@@ -68,7 +69,7 @@ function sweepCost(kernel: BatchKernel, given: KernelContext): KernelCost {
   const setup = total(SETUP, vertices, counts.upArcs + counts.downArcs) + load.arcs * FINGERPRINT_NANOSECONDS;
   return {
     seconds: counts.converged
-      ? sweep / filled(load, group) + treeCost(load, narrowGroup) * NANOSECOND
+      ? sweep / filled(load, group) + (treeCost(load, narrowGroup) + (few ? 0 : foldNanoseconds(load))) * NANOSECOND
       : GIVING_UP_SLOWDOWN * dijkstra.cost(context).seconds,
     setupSeconds: setup * NANOSECOND,
     group,

@@ -34,6 +34,7 @@ import type { ListJobsResponse as _minplus_v1_ListJobsResponse, ListJobsResponse
 import type { Names as _minplus_v1_Names, Names__Output as _minplus_v1_Names__Output } from './minplus/v1/Names.js';
 import type { Nothing as _minplus_v1_Nothing, Nothing__Output as _minplus_v1_Nothing__Output } from './minplus/v1/Nothing.js';
 import type { Numbers as _minplus_v1_Numbers, Numbers__Output as _minplus_v1_Numbers__Output } from './minplus/v1/Numbers.js';
+import type { Opportunities as _minplus_v1_Opportunities, Opportunities__Output as _minplus_v1_Opportunities__Output } from './minplus/v1/Opportunities.js';
 import type { Outcome as _minplus_v1_Outcome, Outcome__Output as _minplus_v1_Outcome__Output } from './minplus/v1/Outcome.js';
 import type { PageRef as _minplus_v1_PageRef, PageRef__Output as _minplus_v1_PageRef__Output } from './minplus/v1/PageRef.js';
 import type { PageServiceClient as _minplus_v1_PageServiceClient, PageServiceDefinition as _minplus_v1_PageServiceDefinition } from './minplus/v1/PageService.js';
@@ -106,6 +107,7 @@ export interface ProtoGrpcType {
       Names: MessageTypeDefinition<_minplus_v1_Names, _minplus_v1_Names__Output>
       Nothing: MessageTypeDefinition<_minplus_v1_Nothing, _minplus_v1_Nothing__Output>
       Numbers: MessageTypeDefinition<_minplus_v1_Numbers, _minplus_v1_Numbers__Output>
+      Opportunities: MessageTypeDefinition<_minplus_v1_Opportunities, _minplus_v1_Opportunities__Output>
       Outcome: MessageTypeDefinition<_minplus_v1_Outcome, _minplus_v1_Outcome__Output>
       PageRef: MessageTypeDefinition<_minplus_v1_PageRef, _minplus_v1_PageRef__Output>
       PageService: SubtypeConstructor<typeof grpc.Client, _minplus_v1_PageServiceClient> & { service: _minplus_v1_PageServiceDefinition }

@@ -1,9 +1,11 @@
 // The table of --per-source: a row for each source.
 import { bitsOf, isFloat } from "../../common/number-types.js";
 import { steps } from "../../common/steps.js";
+import { SUM_BYTES } from "../../job/folds.js";
 import type { ChunkPart } from "../../job/job.js";
 import { addon } from "../../native/addon.js";
 import { type ChunkSource, partOf } from "../block.js";
+import { foldColumns } from "../fold-columns.js";
 import type { Layout } from "../layout.js";
 import { bytesIn } from "../values.js";
 import { picked, sectionForEachBand, type Table, usingRows } from "./table.js";
@@ -46,19 +48,23 @@ export function perSourceTable(layout: Layout): Table {
   const type = isFloat(cell) || decimals > 0 ? "float64" : "int64";
   // A source has fewer than 2^31 targets, so int64 holds the sum of distances of 32 bits.
   const wide = type === "int64" && (isFloat(dtype) || bitsOf(dtype) > 32);
+  const folds = layout.plan.folds?.list ?? [];
   return {
-    ...sectionForEachBand(layout, ["perSource"]),
+    ...sectionForEachBand(layout, ["perSource", "sums"]),
     columns: [
       { name: "vertex", type: "vertex" },
       { name: "reached", type: "int64" },
       { name: "sum", type: wide ? "int128" : type },
       { name: "eccentricity", type },
+      ...folds.map(({ name }) => ({ name, type: "float64" as const })),
     ],
     rowsOf: ({ index }) => layout.rectangleOf(index).rows / layout.chunksInBand,
     async rows(section, source, emit) {
       const pages = await rowsOfPart(layout, { section, source }, "perSource", TOTALS_BYTES);
+      const sums =
+        folds.length > 0 ? await rowsOfPart(layout, { section, source }, "sums", folds.length * SUM_BYTES) : [];
       await usingRows(await addon().listTotals(pages, isFloat(cell), decimals, wide), (totals) =>
-        emit([bytesIn(sourcesOf(layout, section)), ...totals]),
+        emit([bytesIn(sourcesOf(layout, section)), ...totals, ...foldColumns(folds.length, sums).map(bytesIn)]),
       );
     },
   };

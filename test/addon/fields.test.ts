@@ -76,6 +76,7 @@ test.each([
       ...{ graph, cell: "uint32", type: "uint32", predecessorType: "uint8", decimals: 0, isa: "", cutoff: null },
       nearest: null,
       ...{ sources: null, targets: null, pairs: null, arrivals: null, potentials: null, signedWeights: null },
+      folds: null,
       along: null,
     },
   ],

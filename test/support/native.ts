@@ -9,7 +9,16 @@ export function sinkContext(options) {
   const nothing = { sources: null, targets: null, pairs: null, cutoff: null, potentials: null, signedWeights: null };
   return addon().createSinkContext(
     withDefaults(
-      { predecessorType: "uint32", decimals: 0, isa: "", arrivals: null, nearest: null, along: null, ...nothing },
+      {
+        predecessorType: "uint32",
+        decimals: 0,
+        isa: "",
+        arrivals: null,
+        folds: null,
+        nearest: null,
+        along: null,
+        ...nothing,
+      },
       options,
     ),
   );

@@ -109,6 +109,7 @@ class BitParallel final : public BatchSolver {
       const std::span<const uint32_t> group = sources.subspan(first, std::min(kBitSources, sources.size() - first));
       mode->workspaces->borrow(
           [&](Workspace& workspace) {
+            if (mode->asked.folds != nullptr) return foldLevels(*mode, workspace.search, group, sink);
             workspace.search.run(group, mode->columns, maxHops_, !mode->asked.totals);
             mode->asked.totals ? putTotals(workspace.search, group, sink) : putRows(*mode, workspace, group, sink);
           },
@@ -127,7 +128,8 @@ class BitParallel final : public BatchSolver {
 
   // All that depends on what the sinks of a job ask for.
   struct Mode {
-    Mode(const HubsFirst& graph, const RowSink& sink) : asked(sink), columns(graph, sink.columns()) {}
+    Mode(const HubsFirst& graph, const RowSink& sink)
+        : asked(sink, /*takesAmounts=*/false), columns(graph, sink.columns()) {}
     const Asked asked;
     const BitColumns columns;
     std::optional<HopArcs> hopArcs;
@@ -153,11 +155,49 @@ class BitParallel final : public BatchSolver {
     return toCell<uint32_t>(lengthToCell<double>(limit, true) / hopAsDouble() + 1);
   }
 
+  RowTotals totalsOf(const RowTotals& hops, Cell cell) const {
+    return isFloat(cell) ? asFloatTotals(hops, hopAsDouble(), cell)
+                         : RowTotals{hops.reached, hops.sum * hop_, hops.max * hop_};
+  }
+
   void putTotals(const BitSearch& search, std::span<const uint32_t> sources, RowSink& sink) const {
     for (size_t index = 0; index < sources.size(); ++index) {
-      const RowTotals& hops = search.totals(index);
-      sink.putTotals(sources[index], isFloat(sink.cell()) ? asFloatTotals(hops, hopAsDouble(), sink.cell())
-                                                          : RowTotals{hops.reached, hops.sum * hop_, hops.max * hop_});
+      sink.putTotals(sources[index], totalsOf(search.totals(index), sink.cell()));
+    }
+  }
+
+  // Without amounts, the vertices of a level all add the same to a fold, so their count is enough.
+  void foldLevels(const Mode& mode, BitSearch& search, std::span<const uint32_t> sources, RowSink& sink) const {
+    const Folds& folds = *mode.asked.folds;
+    const auto distanceAt = [&](uint32_t level) {
+      const double distance = level * hopAsDouble();
+      return sink.cell() == Cell::float32 ? static_cast<float>(distance) : distance;
+    };
+    uint32_t maxHops = fractional_ ? maxHops_ : std::min(maxHops_, hopsWithin(folds.limit));
+    while (fractional_ && distanceAt(std::min(maxHops, sink.vertices())) > folds.floatLimit) {
+      maxHops = std::min(maxHops, sink.vertices()) - 1;
+    }
+
+    const size_t count = folds.list.size();
+    std::vector<Sum> sums(sources.size() * count);
+    // Adds a level, of which foundBy(index) vertices are columns for that source.
+    const auto addLevel = [&](uint32_t level, auto foundBy) {
+      for (size_t fold = 0; fold < count; ++fold) {
+        const double value = folds.list[fold].at(distanceAt(level));
+        for (size_t index = 0; index < sources.size(); ++index) {
+          sums[index * count + fold].add(value * static_cast<double>(foundBy(index)));
+        }
+      }
+    };
+    addLevel(0, [&](size_t index) { return mode.columns.holds(graph_.positionOf[sources[index]]) ? 1 : 0; });
+    std::vector<uint64_t> before(sources.size());
+    search.run(sources, mode.columns, maxHops, false, [&] {
+      addLevel(search.depth(), [&](size_t index) { return search.totals(index).reached - before[index]; });
+      for (size_t index = 0; index < sources.size(); ++index) before[index] = search.totals(index).reached;
+    });
+    for (size_t index = 0; index < sources.size(); ++index) {
+      putSums(sink, sources[index], totalsOf(search.totals(index), sink.cell()),
+              std::span(sums).subspan(index * count, count));
     }
   }
 

@@ -133,7 +133,8 @@ void BitSearch::keepLevel(size_t activeCount) {
   }
 }
 
-void BitSearch::run(std::span<const uint32_t> sources, const BitColumns& columns, uint32_t maxHops, bool keepLevels) {
+void BitSearch::run(std::span<const uint32_t> sources, const BitColumns& columns, uint32_t maxHops, bool keepLevels,
+                    const std::function<void()>& afterLevel) {
   std::fill(seen_.begin(), seen_.end(), SourceBits{});
   totals_.assign(sources.size(), {});
   SourceBits live{};
@@ -154,6 +155,7 @@ void BitSearch::run(std::span<const uint32_t> sources, const BitColumns& columns
     const size_t counted = putColumnsFirst(activeCount, columns);
     live = countLevel(active_.span().first(counted));
     if (keepLevels) keepLevel(counted);
+    if (afterLevel) afterLevel();
     if (columns.isColumn.empty()) continue;
     // A source goes on while it has a frontier, and a column yet to find.
     const SourceBits passing = ops_.unite(frontier_.data(), active_.data() + counted, activeCount - counted);

@@ -4,6 +4,7 @@
 // to reach (Beamer, Asanović and Patterson 2012). Distances are never written for totals: each level is counted.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -41,8 +42,9 @@ class BitSearch {
 
   BitSearch(const HubsFirst& graph, const BitOps& ops);
 
-  // Goes no further than `maxHops`, nor than the last of the columns.
-  void run(std::span<const uint32_t> sources, const BitColumns& columns, uint32_t maxHops, bool keepLevels);
+  // Goes no further than `maxHops`, nor than the last of the columns. `afterLevel` is called once a level is counted.
+  void run(std::span<const uint32_t> sources, const BitColumns& columns, uint32_t maxHops, bool keepLevels,
+           const std::function<void()>& afterLevel = {});
 
   // In hops and over the columns, by the source's index.
   const RowTotals& totals(size_t index) const { return totals_[index]; }

@@ -9,6 +9,8 @@
 
 namespace minplus::cpu {
 
+struct LaneFolds;
+
 // The mark of "not reached" in a lane. 8- and 16-bit lanes add with saturation, so they use their whole range.
 template <class T>
 inline constexpr T kFar = sizeof(T) <= 2 ? std::numeric_limits<T>::max() : unreachable<T>;
@@ -58,6 +60,9 @@ struct Descent {
   // Those outside the core, ascending, and then one past every step.
   const Seed* seeds;
   const void* seedCells;
+  // With folds, every step is visited, and `sums` is added to as by sumLanes in kernels/cpu/fold_sums.hpp.
+  const LaneFolds* folds = nullptr;
+  double* sums = nullptr;
 };
 
 // What a descent finds in one lane.

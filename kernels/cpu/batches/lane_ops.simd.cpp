@@ -1,5 +1,6 @@
 #include "kernels/cpu/batches/lane_ops.hpp"
 
+#include "kernels/cpu/batches/lane_folds.hpp"
 #include "kernels/cpu/batches/lane_vector.hpp"
 
 namespace minplus::cpu::MINPLUS_ISA {
@@ -8,14 +9,21 @@ namespace {
 // One of the tolerances that kernels/cpu/path_tree.cpp steps through, and far more than sums in another order differ.
 constexpr double kNearlyTight = 1 + 0x1p-37;
 
+template <class T>
+constexpr Cell kCellOf = std::is_floating_point_v<T> ? (sizeof(T) == 4 ? Cell::float32 : Cell::float64)
+                         : sizeof(T) == 1            ? Cell::uint8
+                         : sizeof(T) == 2            ? Cell::uint16
+                         : sizeof(T) == 4            ? Cell::uint32
+                                                     : Cell::uint64;
+
 // The count, sum and maximum of the finite lanes of one vector, over a run of vertices short enough not to wrap.
 template <class T>
 class Tally {
  public:
   static constexpr uint32_t kLongestRun = sizeof(T) == 1 ? 255 : 4096;
 
-  void add(Vector<T> cells) {
-    const auto finite = cells != kFar<T>;
+  template <class Mask>
+  void add(Vector<T> cells, Mask finite) {
     const Vector<T> values = finite ? cells : Vector<T>{};
     count_ = finite ? count_ + 1 : count_;
     max_ = greater(max_, values);
@@ -210,31 +218,98 @@ struct Loops {
     return relaxed;
   }
 
+  // Gathers the lanes of the steps that are folded, and folds each full block.
+  class FoldQueue {
+   public:
+    explicit FoldQueue(const Descent& descent) : folds_(descent.folds->folds), sums_(descent.sums) {}
+
+    // The greatest lane within the cutoff.
+    T limit() const {
+      if constexpr (std::is_floating_point_v<T>) {
+        return static_cast<T>(lesser<double>(folds_.floatLimit, std::numeric_limits<T>::max()));
+      } else {
+        return static_cast<T>(lesser<uint64_t>(folds_.limit, kFar<T> - 1));
+      }
+    }
+
+    Lanes* begin() { return block_; }
+    Lanes* end() { return block_ + kFoldBlock; }
+
+    // The block has been filled up to `filled`.
+    void fold(Lanes* filled) {
+      fill(filled, end() - filled);
+      const uint64_t most = std::is_floating_point_v<T> ? 0 : static_cast<uint64_t>(limit());
+      sumLanes(folds_, {kCellOf<T>, block_, most}, kCount, done_, sums_);
+      done_ += kFoldBlock;
+    }
+
+   private:
+    const Folds& folds_;
+    double* sums_;
+    size_t done_ = 0;
+    Lanes block_[kFoldBlock];
+    static_assert(sizeof(Lanes) <= kMaxFoldedBytes);
+  };
+
+  [[gnu::always_inline]] static Lanes settle(Lanes* cells, const Descent& descent, uint32_t step, const Seed*& seed) {
+    if (step < descent.core) return copyOf(cells[step]);
+    Lanes best = far();
+    if (seed->step == step) best = copyOf(static_cast<const Lanes*>(descent.seedCells)[seed++->slot]);
+    gather(best, cells, descent.arcs, descent.arcs.offsets[step], descent.arcs.offsets[step + 1]);
+    Lanes& to = cells[descent.slots != nullptr ? descent.slots[step] : step];
+    eachPart([&](size_t part) { to.part[part] = best.part[part]; });
+    return best;
+  }
+
+  // isReached(vector) gives the mask of the lanes that count.
+  template <class IsReached>
+  [[gnu::always_inline]] static void tally(Tally<T>* tallies, const Descent& descent, uint32_t step, const Lanes& lanes,
+                                           IsReached isReached) {
+    if (descent.counted == nullptr || descent.counted[step] != 0) {
+      eachPart([&](size_t part) { tallies[part].add(lanes.part[part], isReached(lanes.part[part])); });
+    } else {
+      eachPart([&](size_t part) { tallies[part].pass(lanes.part[part]); });
+    }
+  }
+
   static void descend(void* buffer, const Descent& given, LaneTotals* totals) {
     auto* cells = static_cast<Lanes*>(buffer);
+    if (given.folds != nullptr) return descendFolding(cells, given, totals);
     const Descent descent = given;
     const Seed* seed = descent.seeds;
     for (uint32_t index = 0; index < descent.count;) {
       Tally<T> tallies[Width];
       for (const uint32_t end = lesser(descent.count, index + Tally<T>::kLongestRun); index < end; ++index) {
         const uint32_t step = descent.steps != nullptr ? descent.steps[index] : index;
-        Lanes best = far();
-        if (step < descent.core) {
-          best = copyOf(cells[step]);
-        } else {
-          if (seed->step == step) best = copyOf(static_cast<const Lanes*>(descent.seedCells)[seed++->slot]);
-          gather(best, cells, descent.arcs, descent.arcs.offsets[step], descent.arcs.offsets[step + 1]);
-          Lanes& to = cells[descent.slots != nullptr ? descent.slots[step] : step];
-          eachPart([&](size_t part) { to.part[part] = best.part[part]; });
-        }
-        if (descent.counted == nullptr || descent.counted[step] != 0) {
-          eachPart([&](size_t part) { tallies[part].add(best.part[part]); });
-        } else {
-          eachPart([&](size_t part) { tallies[part].pass(best.part[part]); });
+        tally(tallies, descent, step, settle(cells, descent, step, seed), [](auto part) { return part != kFar<T>; });
+      }
+      eachPart([&](size_t part) { Tally<T>::flush(tallies[part], totals + part * kLanes<T>); });
+    }
+  }
+
+  [[gnu::noinline]] static void descendFolding(Lanes* cells, const Descent& given, LaneTotals* totals) {
+    const Descent descent = given;
+    const Seed* seed = descent.seeds;
+    const uint8_t* folded = descent.folds->folded.data();
+    FoldQueue queue(given);
+    const Vector<T> limit = splat(queue.limit());
+    Lanes* next = queue.begin();
+    for (uint32_t step = 0; step < descent.count;) {
+      Tally<T> tallies[Width];
+      for (const uint32_t end = lesser(descent.count, step + Tally<T>::kLongestRun); step < end; ++step) {
+        const Lanes best = settle(cells, descent, step, seed);
+        tally(tallies, descent, step, best, [&](auto part) { return part <= limit; });
+        // A step that is not folded is overwritten by the next, which costs less than a branch.
+        eachPart([&](size_t part) { next->part[part] = best.part[part]; });
+        next += folded[step];
+        if (next == queue.end()) [[unlikely]] {
+          queue.fold(next);
+          next = queue.begin();
         }
       }
       eachPart([&](size_t part) { Tally<T>::flush(tallies[part], totals + part * kLanes<T>); });
     }
+    if (next != queue.begin()) queue.fold(next);
   }
 
   static void choose(const void* buffer, const LaneArcs& arcs, uint32_t count, void* choices) {

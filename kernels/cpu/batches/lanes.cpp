@@ -12,6 +12,7 @@
 #include "kernels/cpu/batches/centre_order.hpp"
 #include "kernels/cpu/batches/dijkstra.hpp"
 #include "kernels/cpu/batches/float_totals.hpp"
+#include "kernels/cpu/batches/lane_folds.hpp"
 #include "kernels/cpu/batches/lane_rows.hpp"
 #include "kernels/cpu/batches/lane_trees.hpp"
 #include "kernels/cpu/batches/preparation.hpp"
@@ -127,10 +128,11 @@ class Lanes final : public BatchSolver {
 
   // All that depends on what the sinks of a job ask for.
   struct Mode {
-    explicit Mode(const RowSink& sink) : asked(sink) {}
+    explicit Mode(const RowSink& sink) : asked(sink, /*takesAmounts=*/true) {}
     const Asked asked;
     bool wide = false;
     SlotMap slots;
+    std::optional<LaneFolds> folds;
     std::optional<Workspaces<Workspace>> workspaces;  // Absent if not even one fits.
     ByLane<SweepProgram> programs;
     ByLane<TreeProgram> trees;
@@ -151,6 +153,7 @@ class Lanes final : public BatchSolver {
     mode->slots = !asked.columns.empty() ? SlotMap::selecting(hierarchy, asked.columns, !asked.totals)
                   : asked.totals         ? SlotMap::recycling(hierarchy)
                                          : SlotMap::everyPosition(hierarchy);
+    if (asked.folds != nullptr) mode->folds.emplace(*asked.folds, hierarchy, mode->slots);
     const size_t laneBytes = cellBytes(lane_, 1);
     JobShape shape = asked.within({*graph_, options_, pool_.threads(), isa_});
     shape.options.settings["laneBytes"] = static_cast<double>(laneBytes);
@@ -170,6 +173,7 @@ class Lanes final : public BatchSolver {
       program.emplace(sweepGraph_, mode.slots, lane, mode.wide, isa_).lightPasses =
           options_.setting("lightPasses", 0) != 0;
       program->halfPasses = true;
+      if (mode.folds) program->folds = &*mode.folds;
     }
     return *program;
   }
@@ -205,7 +209,7 @@ class Lanes final : public BatchSolver {
       }
       failures_ = 0;
       if (mode.asked.totals) {
-        putTotals(workspace.sweep, program.lane, group, sink);
+        putTotals(workspace.sweep, program, group, sink);
       } else {
         putRows(workspace, program, treesFor(mode, lane), group, sink);
       }
@@ -224,11 +228,13 @@ class Lanes final : public BatchSolver {
     });
   }
 
-  static void putTotals(const Sweep& sweep, Cell lane, std::span<const uint32_t> sources, RowSink& sink) {
+  static void putTotals(const Sweep& sweep, const SweepProgram& program, std::span<const uint32_t> sources,
+                        RowSink& sink) {
     for (size_t index = 0; index < sources.size(); ++index) {
       RowTotals totals = sweep.totals(index);
-      if (isFloat(sink.cell()) && !isFloat(lane)) totals = asFloatTotals(totals, 1, sink.cell());
-      sink.putTotals(sources[index], totals);
+      if (isFloat(sink.cell()) && !isFloat(program.lane)) totals = asFloatTotals(totals, 1, sink.cell());
+      program.folds != nullptr ? putSums(sink, sources[index], totals, sweep.sums(index))
+                               : sink.putTotals(sources[index], totals);
     }
   }
 

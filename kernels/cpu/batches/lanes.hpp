@@ -14,6 +14,7 @@
 //   slot_map.hpp       The part of that hierarchy that a job's targets need, and where its lanes are kept.
 //   sweep.hpp          One sweep of it from one group of sources.
 //   lane_ops.hpp       The vector loops of a sweep, on the vector helpers of lane_vector.hpp.
+//   lane_folds.hpp     The folds that a sweep takes on its way down.
 //   lane_trees.hpp     Finds the predecessors in a sweep's lanes.
 //   lane_rows.hpp      Transposes a sweep's lanes into rows for the sink.
 #pragma once

@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "kernels/cpu/batches/arc_lists.hpp"
+#include "kernels/cpu/batches/lane_folds.hpp"
 #include "kernels/interruption.hpp"
 
 namespace minplus::cpu {
@@ -270,6 +271,7 @@ void Sweep::descend(const SweepProgram& program, std::span<const uint32_t> sourc
   const SlotMap& slots = program.slots;
   const uint32_t visited = targets.empty() ? slots.steps() : selected_.size();
   totals_.assign(ops.lanes, {});
+  sums_.assign(program.folds != nullptr ? 2 * ops.lanes * program.folds->folds.list.size() : 0, 0);
   const Descent descent{{slots.down.offsets.data(), slots.down.ends.data(), program.downWeights.data()},
                         slots.slotOf.data(),
                         slots.isColumn.data(),
@@ -277,7 +279,9 @@ void Sweep::descend(const SweepProgram& program, std::span<const uint32_t> sourc
                         targets.empty() ? nullptr : selected_.data(),
                         visited,
                         seeds_.data(),
-                        seedCells_.data()};
+                        seedCells_.data(),
+                        program.folds,
+                        sums_.data()};
   ops.descend(cells_.data(), descent, totals_.data());
   incomplete_.clear();
   for (uint32_t lane = 0; lane < sources.size(); ++lane) {
@@ -286,6 +290,13 @@ void Sweep::descend(const SweepProgram& program, std::span<const uint32_t> sourc
     const uint32_t step = slots.stepAt(hierarchy.positionOf[sources[lane]]);
     if (slots.isColumn.empty() || (step != kNoVertex && slots.isColumn[step] != 0)) --reached;
   }
+}
+
+std::vector<Sum> Sweep::sums(size_t lane) const {
+  const size_t lanes = totals_.size();
+  std::vector<Sum> sums;
+  for (size_t high = lane; high < sums_.size(); high += 2 * lanes) sums.push_back({sums_[high], sums_[high + lanes]});
+  return sums;
 }
 
 // The first vertex to saturate on a shortest path lies one arc past a vertex that did not. The descent has visited that

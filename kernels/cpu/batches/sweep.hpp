@@ -19,6 +19,7 @@
 
 #include "kernels/cpu/batches/lane_ops.hpp"
 #include "kernels/cpu/batches/slot_map.hpp"
+#include "kernels/folds/sum.hpp"
 #include "kernels/hierarchy.hpp"
 
 namespace minplus::cpu {
@@ -61,6 +62,8 @@ struct SweepProgram {
   bool lightPasses = false;
   // It takes them only if the graph has middles.
   bool halfPasses = false;
+  // What the way down folds beside the totals, or null.
+  const LaneFolds* folds = nullptr;
 };
 
 // The scratch memory of one thread.
@@ -81,6 +84,8 @@ class Sweep {
   const uint8_t* cells() const { return cells_.data(); }
   // By lane, over the columns visited, other than its source.
   const RowTotals& totals(size_t lane) const { return totals_[lane].counted; }
+  // The same of each of the program's folds, where the source counts.
+  std::vector<Sum> sums(size_t lane) const;
   // Whether no column's distance up to `limit` can have saturated in the last run.
   bool isExact(const SweepProgram& program, Length limit);
   // Of the last run, before the way down, in units of one arc pulled.
@@ -105,6 +110,7 @@ class Sweep {
   std::vector<uint32_t> heads_;
   std::vector<uint32_t> selected_;
   std::vector<LaneTotals> totals_;
+  std::vector<double> sums_;
   std::vector<uint32_t> incomplete_;  // The lanes that did not reach every column visited.
   uint64_t work_ = 0;
 };

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernels/cuda/totals.hpp"
+#include "kernels/folds/folds.hpp"
 
 namespace minplus::cuda {
 
@@ -21,6 +22,15 @@ struct PageFold {
   Word64 sumsBelow = ~Word64{0};
   // A float cell counts unless it is above this.
   double floatLimit = 0;
+};
+
+// One fold of kernels/folds/folds.hpp over the same cells. The place that a line skips counts here, at distance 0.
+struct PageSum {
+  Fold fold;
+  // One for each place, or null.
+  const double* amounts;
+  // By how much an integer cell with its shifts exceeds its distance.
+  Word64 bias;
 };
 
 }  // namespace minplus::cuda

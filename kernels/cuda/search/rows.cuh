@@ -188,24 +188,25 @@ __global__ void __launch_bounds__(kRowThreads) listReached(const Rows rows, cons
 // How many rows a block folds side by side.
 constexpr uint32_t rowsAbreast(const Wave& wave) { return wave.lanes == 1 ? 1 : kWarp; }
 
-// Folds the wanted cells of `count` rows, each in gridDim.y parts. The order of additions is fixed, so a sum of floats
-// is the same on every run.
-__global__ void __launch_bounds__(kRowThreads) foldRows(const Rows rows, const Wave wave, const RowFormat format,
-                                                        uint32_t firstSource, uint32_t count, PartialTotals* parts) {
-  __shared__ PartialTotals folded[kRowThreads];
+// The columns that one thread folds: `first`, and every `step`th after it.
+struct Share {
+  uint32_t first;
+  uint32_t step;
+};
+
+// Folds the wanted cells of `count` rows, each in gridDim.y parts. foldShare(source, columns, share) gives what one
+// thread finds. The order of additions is fixed, so a sum of floats is the same on every run.
+template <class Total, class FoldShare>
+__device__ __forceinline__ void foldInParts(const Wave& wave, const RowFormat& format, uint32_t firstSource,
+                                            uint32_t count, Total* parts, FoldShare foldShare) {
+  __shared__ Total folded[kRowThreads];
   const uint32_t abreast = rowsAbreast(wave);
   const uint32_t index = blockIdx.x * abreast + threadIdx.x % abreast;
   const uint32_t step = kRowThreads / abreast;
-  PartialTotals own{};
+  Total own{};
   if (index < count) {
-    const Row row(rows, wave, format.vertices, firstSource + index);
-    const Columns columns(wave, format, firstSource + index);
-    for (uint32_t column = blockIdx.y * step + threadIdx.x / abreast; column < columns.count;
-         column += gridDim.y * step) {
-      const Word64 word = columns.targets != nullptr ? row[columns[column]] : row.atPosition(column);
-      if (word == kUnreached<Word64>) continue;
-      own.add({1, word, word & UINT32_MAX, word >> 32, format.floating ? floatIn(format, word) : 0});
-    }
+    own = foldShare(firstSource + index, Columns(wave, format, firstSource + index),
+                    Share{blockIdx.y * step + threadIdx.x / abreast, gridDim.y * step});
   }
   for (uint32_t half = kRowThreads / 2; half >= abreast; half /= 2) {
     if (threadIdx.x >= half && threadIdx.x < 2 * half) folded[threadIdx.x] = own;
@@ -213,6 +214,21 @@ __global__ void __launch_bounds__(kRowThreads) foldRows(const Rows rows, const W
     if (threadIdx.x < half) own.add(folded[threadIdx.x + half]);
   }
   if (threadIdx.x < abreast && index < count) parts[size_t{blockIdx.y} * count + index] = own;
+}
+
+// The totals of the words up to `most`, which is below kUnreached.
+__global__ void __launch_bounds__(kRowThreads)
+    foldRows(const Rows rows, const Wave wave, const RowFormat format, uint32_t firstSource, uint32_t count,
+             Word64 most, PartialTotals* parts) {
+  foldInParts(wave, format, firstSource, count, parts, [&](uint32_t source, const Columns& columns, Share share) {
+    const Row row(rows, wave, format.vertices, source);
+    PartialTotals own{};
+    for (uint32_t column = share.first; column < columns.count; column += share.step) {
+      const Word64 word = columns.targets != nullptr ? row[columns[column]] : row.atPosition(column);
+      if (word <= most) own.add({1, word, word & UINT32_MAX, word >> 32, format.floating ? floatIn(format, word) : 0});
+    }
+    return own;
+  });
 }
 
 // Adds up the parts of each row, into ShortTotals unless its words have 64 bits. With no parts, it takes the totals

@@ -28,9 +28,15 @@ size_t Delivery::deviceBytes(const Program& program, uint32_t searches, uint32_t
 void Delivery::begin(const Order& order, RowSink& sink) {
   order_ = order;
   delivered_ = 0;
+  form_ = Form::totals;
   const std::span<const PartialTotals> totals = order.totals.subspan(order.first, order.sources.size());
   if (sink.takesTotals()) {
-    for (; !done(); ++delivered_) putTotals(sink, sourceOf(0), totals[delivered_], true);
+    for (; !done(); ++delivered_) putTotals(sink, 0, totals[delivered_]);
+    return;
+  }
+  // The device must know the columns.
+  if (order.summer != nullptr && (order.maxWanted > 0) != sink.columns().empty()) {
+    form_ = Form::sums;
     return;
   }
 
@@ -65,6 +71,9 @@ void Delivery::queue(Stream& stream, const Wave& wave) {
   switch (form_) {
     case Form::totals:
       return folder_.queue(rest);
+    case Form::sums:
+      folder_.queue(rest, order_.summer->most());
+      return order_.summer->queue(rest);
     case Form::counts:
       return queueCounts(rest);
     case Form::reached:
@@ -131,10 +140,8 @@ Delivery::ReachedLayout Delivery::layoutOf(uint32_t rows, size_t reached) const 
 
 void Delivery::handOver(RowSink& sink, Pool& pool) {
   if (form_ == Form::counts) return takeCounts();
-  if (form_ == Form::totals) {
-    for (uint32_t row = 0; row < copying_; ++row) {
-      putTotals(sink, sourceOf(row), folder_[row], std::ranges::binary_search(sink.columns(), sourceOf(row)));
-    }
+  if (form_ == Form::totals || form_ == Form::sums) {
+    for (uint32_t row = 0; row < copying_; ++row) putTotals(sink, row, folder_[row]);
   } else {
     pool.parallelFor(copying_, [&](size_t row) {
       if (form_ == Form::pairs) return putPairs(sink, row);
@@ -145,9 +152,11 @@ void Delivery::handOver(RowSink& sink, Pool& pool) {
   delivered_ += copying_;
 }
 
-void Delivery::putTotals(RowSink& sink, uint32_t source, PartialTotals totals, bool holdSource) const {
-  if (holdSource) --totals.reached;
-  sink.putTotals(source, totalsOf(totals, program_.format.cell, program_.format.floating));
+void Delivery::putTotals(RowSink& sink, uint32_t row, PartialTotals totals) const {
+  const uint32_t source = sourceOf(row);
+  if (sink.columns().empty() || std::ranges::binary_search(sink.columns(), source)) --totals.reached;
+  const RowTotals others = totalsOf(totals, program_.format.cell, program_.format.floating);
+  form_ == Form::sums ? putSums(sink, source, others, (*order_.summer)[row]) : sink.putTotals(source, others);
 }
 
 const void* Delivery::asCells(const std::byte* values, size_t count, std::vector<uint64_t>& room) const {

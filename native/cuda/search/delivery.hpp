@@ -1,6 +1,7 @@
 // Brings a finished wave's distances to a sink, in bulk and through pinned memory. It copies the least that will do:
-// totals, the wanted cells, the cells within a radius, or else whole rows, with their predecessors if paths are kept.
-// Integers come in the narrowest type that holds them, which is never wider than the one that they are stored in.
+// totals and sums, the wanted cells, the cells within a radius, or else whole rows, with their predecessors if paths
+// are kept. Integers come in the narrowest type that holds them, which is never wider than the one that they are stored
+// in.
 #pragma once
 
 #include <span>
@@ -9,6 +10,7 @@
 #include "kernels/pool.hpp"
 #include "kernels/row_sink.hpp"
 #include "native/cuda/search/row_folder.hpp"
+#include "native/cuda/search/row_summer.hpp"
 #include "native/cuda/search/tree_grower.hpp"
 
 namespace minplus::cuda {
@@ -30,6 +32,8 @@ class Delivery {
     uint32_t maxWanted = 0;
     // Null unless the device is to find predecessors.
     TreeGrower* trees = nullptr;
+    // Null unless the device may take the sink's folds.
+    RowSummer* summer = nullptr;
   };
 
   // If the sink takes those totals, this delivers them.
@@ -42,7 +46,7 @@ class Delivery {
 
  private:
   // What a copy holds. `pairs` has other targets in each row. `counts` comes before `reached`, and gives its sizes.
-  enum class Form { totals, pairs, counts, reached, columns };
+  enum class Form { totals, sums, pairs, counts, reached, columns };
 
   // Where the parts of a copy of reached vertices are, in bytes. The places of its segments come first.
   struct ReachedLayout {
@@ -56,7 +60,7 @@ class Delivery {
   void queueCounts(const WaveRows& rows);
   void queueReached(WaveRows rows);
   void takeCounts();
-  void putTotals(RowSink& sink, uint32_t source, PartialTotals totals, bool holdSource) const;
+  void putTotals(RowSink& sink, uint32_t row, PartialTotals totals) const;
   void putColumns(RowSink& sink, uint32_t row) const;
   void putPairs(RowSink& sink, uint32_t row) const;
   void putReached(RowSink& sink, uint32_t row) const;

@@ -5,11 +5,6 @@
 namespace minplus::cuda {
 namespace {
 
-// It depends on the graph and the kernel alone, so that a sum of floats does not change with the size of a wave.
-uint32_t partsPerRow(const Program& program) {
-  return blocksOver(size_t{program.format.vertices} * (program.lanes == 1 ? 1 : 32));
-}
-
 size_t totalsBytes(const Program& program) {
   return program.rows.laneBits == 64 ? sizeof(PartialTotals) : sizeof(ShortTotals);
 }
@@ -26,9 +21,10 @@ size_t RowFolder::deviceBytes(const Program& program, size_t maxRows) {
   return maxRows * (partsPerRow(program) * sizeof(PartialTotals) + totalsBytes(program));
 }
 
-void RowFolder::queue(const WaveRows& rows) {
-  const bool counted = program_.rows.laneBits == 1 && rows.wave.wanted == nullptr;
-  launchFold(rows, parts_.data(), counted ? 0 : partsPerRow(program_), totals_.data());
+void RowFolder::queue(const WaveRows& rows, std::optional<Word64> most) {
+  const bool counted = program_.rows.laneBits == 1 && rows.wave.wanted == nullptr && !most;
+  launchFold(rows, most.value_or(kUnreached<Word64> - 1), parts_.data(), counted ? 0 : partsPerRow(program_),
+             totals_.data());
   rows.stream.download(host_.data(), totals_.data(), rows.count * totalsBytes(program_));
 }
 

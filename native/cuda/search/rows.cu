@@ -1,4 +1,5 @@
 #include "kernels/cuda/search/path_tree.cuh"
+#include "kernels/cuda/search/row_sums.cuh"
 #include "kernels/cuda/search/rows.cuh"
 #include "native/cuda/search/rows.hpp"
 
@@ -31,14 +32,24 @@ void launchList(const WaveRows& rows, const RowFormat& format, const ReachedList
   launch("list reached", listReached, shape, rows.stream, rows.program.rows, rows.wave, format, rows.first, lists);
 }
 
-void launchFold(const WaveRows& rows, PartialTotals* parts, uint32_t partCount, std::byte* totals) {
+void launchFold(const WaveRows& rows, Word64 most, PartialTotals* parts, uint32_t partCount, std::byte* totals) {
   const auto& [stream, program, wave, first, count] = rows;
   if (partCount > 0) {
     const Shape shape{dim3(blocksFor(count, rowsAbreast(wave)), partCount), kRowThreads};
-    launch("fold rows", foldRows, shape, stream, program.rows, wave, program.format, first, count, parts);
+    launch("fold rows", foldRows, shape, stream, program.rows, wave, program.format, first, count, most, parts);
   }
   launch("sum parts", sumParts, Shape{blocksFor(count, kRowThreads), kRowThreads}, stream, program.rows, wave,
          program.format, count, parts, partCount, totals);
+}
+
+void launchSum(const WaveRows& rows, Word64 most, const Fold& fold, const double* amounts, Sum* parts, Sum* sums,
+               uint32_t stride) {
+  const auto& [stream, program, wave, first, count] = rows;
+  const Shape shape{dim3(blocksFor(count, rowsAbreast(wave)), partsPerRow(program)), kRowThreads};
+  launch("sum rows", sumRows, shape, stream, program.rows, wave, program.format, first, count, most, fold, amounts,
+         parts);
+  launch("add sum parts", addSumParts, Shape{blocksFor(count, kRowThreads), kRowThreads}, stream, count, parts,
+         shape.grid.y, sums, stride);
 }
 
 void launchTrees(const WaveRows& rows, const PathTrees& trees) {

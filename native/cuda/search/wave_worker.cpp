@@ -76,7 +76,8 @@ void WaveWorker::takeTotals(RowSink& sink) {
 
 void WaveWorker::beginDelivery(RowSink& sink) {
   TreeGrower* growing = sink.keepsPaths() ? trees.get() : nullptr;
-  delivery_.begin({static_cast<uint32_t>(first_), due(), totals_, runner_.wanted().longest, growing}, sink);
+  RowSummer* summing = summer && summer->takes(foldsOf(sink).get()) ? summer.get() : nullptr;
+  delivery_.begin({static_cast<uint32_t>(first_), due(), totals_, runner_.wanted().longest, growing, summing}, sink);
   queueDelivery();
 }
 

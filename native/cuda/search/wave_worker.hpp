@@ -35,6 +35,8 @@ class WaveWorker {
 
   // Without it the sink finds the predecessors.
   std::unique_ptr<TreeGrower> trees;
+  // Without it the sink takes its folds itself.
+  std::unique_ptr<RowSummer> summer;
 
  private:
   enum class State { searching, folding, delivering, delivered, saturated };

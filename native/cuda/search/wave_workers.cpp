@@ -67,6 +67,20 @@ std::unique_ptr<TreeGrower> WaveWorkers::makeTrees() {
   return std::make_unique<TreeGrower>(gpu_, program_, *treeGraph_, rows, size_.stagedRows);
 }
 
+// Null if the waves have left no room.
+std::unique_ptr<RowSummer> WaveWorkers::makeSummer(const std::shared_ptr<const Folds>& folds) {
+  const size_t rows = size_.sources(program_);
+  const size_t bytes = DeviceFolds::deviceBytes(*folds) + maxWorkers_ * RowSummer::deviceBytes(program_, *folds, rows);
+  if (bytes > spareBytes_) return nullptr;
+  try {
+    if (!folds_ || folds_->folds != folds) folds_.emplace(gpu_, folds);
+    return std::make_unique<RowSummer>(gpu_, program_, *folds_, rows);
+  } catch (const Error& error) {
+    if (error.fault != Fault::outOfMemory) throw;
+    return nullptr;
+  }
+}
+
 WaveWorkers::Lease WaveWorkers::lease(std::span<const uint32_t> sources, size_t count, const RowSink& sink, bool wait) {
   const auto holdsFirst = [&](const Slot& slot) {
     return std::ranges::binary_search(slot.ahead, sources[0]) && (!slot.totalsOnly || sink.takesTotals());
@@ -80,6 +94,7 @@ WaveWorkers::Lease WaveWorkers::lease(std::span<const uint32_t> sources, size_t 
     }
     if (slot == slots_.end() && (slot = freeSlot()) != slots_.end()) {
       if (sink.keepsPaths() && !slot->worker->trees) slot->worker->trees = makeTrees();
+      if (foldsOf(sink) && !slot->worker->summer) slot->worker->summer = makeSummer(foldsOf(sink));
       slot->ahead.assign(sources.begin() + count, sources.end());
       slot->firstAhead = count;
       slot->totalsOnly = sink.takesTotals();

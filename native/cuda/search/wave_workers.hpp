@@ -46,6 +46,7 @@ class WaveWorkers {
   bool addWorker();
   Slots::iterator freeSlot();
   std::unique_ptr<TreeGrower> makeTrees();
+  std::unique_ptr<RowSummer> makeSummer(const std::shared_ptr<const Folds>& folds);
   std::shared_ptr<WaveWorker> lend(Slots::iterator slot);
 
   Gpu& gpu_;
@@ -60,6 +61,7 @@ class WaveWorkers {
   std::mutex mutex_;
   std::condition_variable returned_;
   std::optional<TreeGraph> treeGraph_;
+  std::optional<DeviceFolds> folds_;
   // The one that was borrowed longest ago comes first.
   Slots slots_;
 };

@@ -14,6 +14,7 @@ export interface PlannedJob {
   'skipCheckpoints'?: (boolean);
   'signedWeights'?: (_minplus_v1_Blob | null);
   'amounts'?: (_minplus_v1_Numbers | null);
+  'opportunities'?: (_minplus_v1_Blob | null);
 }
 
 export interface PlannedJob__Output {
@@ -25,4 +26,5 @@ export interface PlannedJob__Output {
   'skipCheckpoints': (boolean);
   'signedWeights': (_minplus_v1_Blob__Output | null);
   'amounts': (_minplus_v1_Numbers__Output | null);
+  'opportunities': (_minplus_v1_Blob__Output | null);
 }

@@ -1,6 +1,7 @@
 // Original file: proto/minplus/v1/jobs.proto
 
 import type { Selection as _minplus_v1_Selection, Selection__Output as _minplus_v1_Selection__Output } from '../../minplus/v1/Selection.js';
+import type { Opportunities as _minplus_v1_Opportunities, Opportunities__Output as _minplus_v1_Opportunities__Output } from '../../minplus/v1/Opportunities.js';
 
 export interface Question {
   'problem'?: (string);
@@ -12,6 +13,9 @@ export interface Question {
   'compress'?: (boolean);
   'nearest'?: (number);
   'along'?: (string);
+  'harmonic'?: (boolean);
+  'opportunities'?: (_minplus_v1_Opportunities | null);
+  'decay'?: (string);
 }
 
 export interface Question__Output {
@@ -24,4 +28,7 @@ export interface Question__Output {
   'compress': (boolean);
   'nearest': (number);
   'along': (string);
+  'harmonic': (boolean);
+  'opportunities': (_minplus_v1_Opportunities__Output | null);
+  'decay': (string);
 }

@@ -6,10 +6,12 @@ export interface Summary {
   'reached'?: (number | string | Long);
   'sum'?: (string);
   'max'?: (string);
+  'harmonic'?: (string);
 }
 
 export interface Summary__Output {
   'reached': (number);
   'sum': (string);
   'max': (string);
+  'harmonic': (string);
 }
