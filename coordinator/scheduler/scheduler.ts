@@ -10,7 +10,16 @@ import { deviceName, ScheduledJob } from "./scheduled-job.js";
 import type { Member, Seat, Shared, Worker } from "./state.js";
 
 function workerOf(member: Member, device: number, offer: DeviceOffer): Worker {
-  return { member, device, offer, leases: new Set(), backlog: 0, retired: !(offer.slots >= 1), minUsed: 0 };
+  return {
+    member,
+    device,
+    offer,
+    leases: new Set(),
+    backlog: 0,
+    retired: !(offer.slots >= 1),
+    minUsed: 0,
+    chargedUntil: 0,
+  };
 }
 
 /** The scheduler's own records, for the dashboard to read. */

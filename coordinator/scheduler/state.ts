@@ -27,6 +27,8 @@ export interface Worker {
   retired: boolean;
   /** The `used` of the seat that was served last. An idle job's is raised to this, so that it cannot hog the device later. */
   minUsed: number;
+  /** The time up to which jobs have been charged for the device. */
+  chargedUntil: number;
 }
 
 /** A worker's share in one job. */

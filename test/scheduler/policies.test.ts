@@ -103,6 +103,17 @@ describe("batches", () => {
     bench.submit("short", batchPlan(500, 1));
     expect(bench.end("short").at - 20).toBeCloseTo(10, 0);
   });
+
+  it("that hold their slots waiting for a slow store leave another job its share", () => {
+    const bench = new Bench();
+    // A report that has the fields of `answer` replaces the usual one.
+    const waited = ({ job, task }) => job === "stored" && { type: "done", chunks: chunksOf(task), seconds: 1e-4 };
+    bench.join({ seconds: () => 0.1, answer: waited });
+    bench.submit("stored", batchPlan(10_000, 1));
+    bench.submit("computed", batchPlan(10_000, 1));
+    bench.until(10);
+    expect(bench.count(({ job }) => job === "computed")).toBeGreaterThan(40);
+  });
 });
 
 describe("spans", () => {
