@@ -13,6 +13,8 @@ export const CHECKSUM_BYTES = 4;
 export const IDLE_MILLISECONDS = 30_000;
 
 const FIRST_REQUEST_MILLISECONDS = 20_000;
+/** Each request holds a page until it is answered. An agent sends one at a time, but HTTP lets a caller send any number. */
+const REQUESTS_A_CONNECTION = 16;
 
 interface Guard {
   token?: string;
@@ -64,6 +66,8 @@ export function servePageHttp(
   const server = createHttpServer(guard);
   /** Each ends a connection unless the token comes in time. */
   const deadlines = new WeakMap<Socket, NodeJS.Timeout>();
+  const unanswered = new WeakMap<Socket, number>();
+  const count = (socket: Socket, change: number) => unanswered.set(socket, (unanswered.get(socket) ?? 0) + change);
   server.timeout = 2 * IDLE_MILLISECONDS;
   server.keepAliveTimeout = 2 * IDLE_MILLISECONDS;
   server.on(guard.tls ? "secureConnection" : "connection", (socket: Socket) => {
@@ -80,7 +84,12 @@ export function servePageHttp(
       return refuse(response, 401, reason);
     }
     clearTimeout(deadlines.get(socket));
-    respond(request, response).catch(() => socket.destroy());
+    if (unanswered.get(socket) === REQUESTS_A_CONNECTION) return void socket.destroy();
+    count(socket, 1);
+    respond(request, response).then(
+      () => count(socket, -1),
+      () => socket.destroy(),
+    );
   });
   return (socket) => void server.emit("connection", socket);
 }

@@ -2,7 +2,7 @@
 import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer as createHttpServer, get } from "node:http";
-import { createServer } from "node:net";
+import { connect, createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { pino } from "pino";
 import { afterAll, describe, expect, test, vi } from "vitest";
@@ -93,6 +93,20 @@ test("any HTTP client reads the cells, and is told of a wrong path", async () =>
   expect(response.headers.get("minplus-page-version")).toBe(String(VERSION));
   expect(CELLS.equals(new Uint8Array(await response.arrayBuffer()).subarray(0, -4))).toBe(true);
   expect((await fetch(`http://${holder}/v1/jobs/nothing`)).status).toBe(400);
+});
+
+test("a connection serves any number of requests in turn, and is closed if too many wait at once", async () => {
+  const socket = connect(Number(holder.split(":")[1]), "127.0.0.1").on("error", () => {});
+  const ask = (page) => `GET /v1/jobs/0123456789ab/pages/${page}?version=2 HTTP/1.1\r\nhost: test\r\n\r\n`;
+  let answers = "";
+  socket.on("data", (text) => (answers += text));
+  for (let asked = 1; asked <= 20; asked++) {
+    socket.write(ask(0));
+    while (answers.split("is not here").length <= asked) await once(socket, "data");
+  }
+  socket.write(ask(1).repeat(17));
+  await new Promise((resolve) => socket.on("close", resolve));
+  expect(answers).not.toMatch(/200 OK/);
 });
 
 test.each([
