@@ -9,8 +9,8 @@ import { requireSame } from "../peers/peers.js";
 import { type Server, withServers } from "./servers.js";
 
 const ONE_THREAD = ["--device", "cpu", "--threads", "1"];
-/** Turns are repeated until they have taken `seconds`, within these bounds. */
-const TURNS = { min: 2, max: 15, seconds: 40 };
+/** Turns are repeated until they have taken `seconds`, or there are `max` of them. */
+const TURNS = { max: 15, seconds: 40 };
 
 export interface TwoAgents {
   folder: string;
@@ -52,7 +52,7 @@ export async function besideLocalRuns({ run }: TwoAgents, args: string[]): Promi
   const local = async () => secondsOf(await runMinplus([...args, ...ONE_THREAD]));
   const turns: { apart: number; together: number }[] = [];
   const deadline = performance.now() + 1000 * TURNS.seconds;
-  while (turns.length < TURNS.min || (turns.length < TURNS.max && performance.now() < deadline)) {
+  while (turns.length < TURNS.max && performance.now() < deadline) {
     const jobsInASecond = sumOf(await Promise.all([local(), local()]), (seconds) => 1 / seconds);
     turns.push({ apart: 1 / jobsInASecond, together: secondsOf(await run(args)) });
   }
