@@ -2,7 +2,9 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { query } from "../../bench/peers/duckdb.js";
 import { apsp, openStored, verify } from "../../client/index.js";
 import { flipByte } from "../results/harness.js";
 import { scratchFolder } from "../support/command.js";
@@ -82,4 +84,18 @@ test("a job that began in floats goes on in them, though its weights could be sc
   expect(notes.join("\n")).toMatch(/Resuming: [1-9]\d* of/);
   expect(Number(distanceSum)).toBe(40 * 0.25 * ((39 * 40) / 2));
   await verify(at("ring.zarr"), at("ring.txt"), { rows: 40 });
+});
+
+// The job was interrupted with one row group in its Parquet file, and more chunks in the spool.
+test("Parquet and gzipped CSV are finished from their stored work", async () => {
+  const at = unpack("tables-1.tar.gz");
+  const notes = [];
+  const [output, perSource] = [at("half.parquet"), at("half.csv.gz")];
+  await apsp(at("ring.txt"), { output, perSource, onNote: (note) => notes.push(note) });
+  expect(notes.join("\n")).toMatch(/Resuming: [12]\d of 30/);
+  const right = "distance = 3 * ((target - source + 600) % 600)";
+  const { rows } = await query(`SELECT count(*), count(*) FILTER (${right}) FROM read_parquet($1)`, output);
+  expect(rows).toEqual([[600n * 599n, 600n * 599n]]);
+  const lines = Array.from({ length: 600 }, (_, vertex) => `${vertex},599,539100,1797\n`);
+  expect(String(gunzipSync(readFileSync(perSource)))).toBe(`vertex,reached,sum,eccentricity\n${lines.join("")}`);
 });
