@@ -20,11 +20,14 @@ export interface CommitParts {
   onStored(records: ChunkRecord[]): void;
 }
 
+const recordsOf = (chunks: ChunkRecord[]) => chunks.map(({ index, totals }) => ({ index, totals }));
+
 export class GroupCommit {
   private readonly waiting: (InlineChunk & ChunkRecord)[] = [];
   private readonly failure = new AbortController();
   private readonly hurry = new Condition();
   private flushes = 0;
+  private withdrawn = false;
   private writing: Promise<void> | undefined;
 
   constructor(private readonly parts: CommitParts) {}
@@ -52,13 +55,20 @@ export class GroupCommit {
     this.flushes--;
   }
 
+  /** Ends the writes, and resolves with the chunks that no write had taken. */
+  async withdraw(): Promise<ChunkRecord[]> {
+    this.withdrawn = true;
+    await this.flush();
+    return recordsOf(this.waiting.splice(0));
+  }
+
   private async writeAll(): Promise<void> {
-    while (this.waiting.length > 0) {
+    while (this.waiting.length > 0 && !this.withdrawn) {
       if (this.flushes === 0) await this.hurry.next(undefined, INTERVAL_MS);
-      for (let due = this.waiting.length; due > 0; ) {
+      for (let due = this.waiting.length; due > 0 && !this.withdrawn; ) {
         const stored = this.waiting.splice(0, await this.parts.append(this.waiting.slice()));
         due -= stored.length;
-        this.parts.onStored(stored.map(({ index, totals }) => ({ index, totals })));
+        this.parts.onStored(recordsOf(stored));
       }
     }
     this.writing = undefined;

@@ -195,7 +195,7 @@ export class JobRun {
     };
   }
 
-  /** Has the missing chunks computed. Those that came inline are stored before it ends, even if the job is cancelled. */
+  /** Has the missing chunks computed. Inline ones that are of use later are stored first, even if the job is cancelled. */
   private async dispatch(plan: Plan): Promise<JobOutcome> {
     const { job } = this;
     const { data, dispatcher, log } = this.context;
@@ -231,11 +231,22 @@ export class JobRun {
       },
       onWarning: (warning) => log.warn({ job: job.id }, warning),
     });
-    await running.catch(() => {});
-    await commits.flush();
+    const finished = await running.then(
+      () => true,
+      () => false,
+    );
+    if (finished && this.needsOnlyTotals(plan))
+      for (const record of await commits.withdraw()) job.chunks.set(record.index, record);
+    else await commits.flush();
     job.commits = undefined;
     commits.failed.throwIfAborted();
     return running;
+  }
+
+  /** Whether the summary in the job's record will be all of its result, and nobody has asked for a chunk. */
+  private needsOnlyTotals({ keep, perSource }: Plan): boolean {
+    const { readers, record } = this.job;
+    return !keep && !perSource && !this.publication && readers === 0 && !record.outcome;
   }
 
   /** A failed write is tried again after a growing delay, as a task that failed to store its own chunk would be. */

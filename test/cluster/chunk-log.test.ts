@@ -87,3 +87,18 @@ test("chunks are accepted only once their write has ended, and none after a writ
   await flushed;
   expect([accepted, commits.pending, commits.failed.reason]).toEqual([[[0, 1, 2]], 1, "a bad disk"]);
 });
+
+test("chunks that are withdrawn are not written, and those of a write under way are accepted as usual", async () => {
+  const [writes, accepted] = [[], []];
+  const commits = new GroupCommit({
+    append: (chunks) => new Promise((resolve) => writes.push(() => resolve(chunks.length))),
+    onStored: (records) => accepted.push(...records),
+  });
+  commits.add({ ...recordOf(0), encoded: new Uint8Array() });
+  void commits.flush();
+  await expect.poll(() => writes.length).toBe(1);
+  commits.add({ ...recordOf(1), encoded: new Uint8Array() });
+  const withdrawn = commits.withdraw();
+  writes[0]();
+  expect([await withdrawn, accepted, writes.length]).toEqual([[recordOf(1)], [recordOf(0)], 1]);
+});

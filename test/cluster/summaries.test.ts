@@ -64,6 +64,16 @@ test("a summary takes no file, call or message for each task, and what is damage
   expect(tasks()).toHaveLength(1);
 });
 
+test("a job that keeps only its summary counts the chunks that it did not store, and can be watched again", async () => {
+  await rig.repair();
+  const result = await apsp(graphFile(cluster), { ...BATCHES.options, coordinator: cluster.address });
+  expect(totalsOf(result)).toEqual(totalsOf(local));
+  const { id } = await lastJob();
+  const fetch = (client) => fetchJob(client, id, { force: false });
+  const { summary } = await withCoordinator({ connection: { address: cluster.address } }, fetch);
+  expect(totalsOf(summary).map(Number)).toEqual(totalsOf(local).map(Number));
+});
+
 test("the summary of pages is stored in the log too", async () => {
   await rig.repair();
   await solve(FEW_PAGES, "pages.csv");
@@ -94,7 +104,11 @@ test("a log that cannot be written is tried again, and then fails its job with t
   const { leader } = await rig.repair();
   const [tasks, retries] = [fromNow(leader, "task done"), fromNow(leader, "cannot store the job's chunks")];
   const held = rig.holdMidway(BATCHES);
-  const solved = apsp(graphFile(cluster), { ...BATCHES.options, coordinator: cluster.address });
+  const solved = apsp(graphFile(cluster), {
+    ...BATCHES.options,
+    coordinator: cluster.address,
+    perSource: inFolder("failed.csv"),
+  });
   const release = await held;
   await until(async () => (await lastJob()).progress.done === tasks().length);
   const log = join(cluster.data, "jobs", (await lastJob()).id, "chunks", "log");
