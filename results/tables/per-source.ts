@@ -50,7 +50,7 @@ export function perSourceTable(layout: Layout): Table {
   const wide = type === "int64" && (isFloat(dtype) || bitsOf(dtype) > 32);
   const folds = layout.plan.folds?.list ?? [];
   return {
-    ...sectionForEachBand(layout, ["perSource", "sums"]),
+    ...sectionForEachBand(layout, folds.length > 0 ? ["perSource", "sums"] : ["perSource"]),
     columns: [
       { name: "vertex", type: "vertex" },
       { name: "reached", type: "int64" },
