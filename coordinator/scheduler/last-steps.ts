@@ -7,6 +7,8 @@ import type { Lease, Seat, WorkContext } from "./state.js";
 const MOVE = { pages: 3, bytesPerSecond: 1e9 };
 /** Below this, the gain is within the error of the estimates. */
 const MIN_GAIN_SECONDS = 0.1;
+/** Shorter steps are reported many at a time, so one that seems to be waiting may well be done. */
+const MIN_STEP_SECONDS = 0.1;
 
 function stepsOf(seat: Seat): Lease[] {
   return [...seat.worker.leases].filter((lease) => lease.seat === seat && lease.task.kind === "relax");
@@ -21,7 +23,7 @@ export function stepToTakeOver(taker: Seat, { plan, seats, now }: WorkContext): 
   let latest = now + moving + taker.cost + MIN_GAIN_SECONDS;
   let found: Lease | undefined;
   for (const seat of seats.values()) {
-    if (seat.running < 2) continue;
+    if (seat.running < 2 || seat.cost < MIN_STEP_SECONDS) continue;
     const steps = stepsOf(seat);
     const end = seat.heardAt + steps.length * seat.cost;
     const last = steps.findLast(

@@ -223,18 +223,19 @@ describe("pages", () => {
   });
 
   it.each([
-    ["move for their last step to a device that has run out of steps", 256, true],
-    ["stay for their last step if moving would take longer than the step", 16_384, false],
-  ])("%s", (_, size, moves) => {
+    ["move for their last step to a device that has run out of steps", 256, 4, 0.35, true],
+    ["stay for their last step if moving would take longer than the step", 16_384, 4, 0.35, false],
+    ["stay for their last step if steps are short", 256, 12, 0.02, false],
+  ])("%s", (_, size, count, stepSeconds, moves) => {
     const bench = new Bench();
     for (const seconds of [1.14, 1]) {
       bench.join({
         bulk: true,
         slots: 3,
-        seconds: ({ task }) => (task.priority === undefined ? 0.001 : 0.35 * seconds),
+        seconds: ({ task }) => (task.priority === undefined ? 0.001 : stepSeconds * seconds),
       });
     }
-    bench.submit("job", pagePlan(4 * size, size));
+    bench.submit("job", pagePlan(count * size, size));
     expect(bench.end("job").type).toBe("finish");
     const cancelled = bench.sent.filter(({ type }) => type === "cancel");
     expect(cancelled.length > 0).toBe(moves);
