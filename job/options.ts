@@ -69,7 +69,7 @@ const WITH_OUTPUT = [...WITH_ROWS, "mst"] as const;
 
 /** The help lists them in this order. Each doc comment is that of the library's option. */
 export const JOB_OPTIONS = {
-  /** A path whose ending gives the format. Without it, only the summary is kept. */
+  /** A path whose ending gives the format, or "-" for CSV on standard output. Without it, only the summary is kept. */
   output: {
     type: anyText,
     short: "-o",
@@ -193,11 +193,11 @@ export const JOB_OPTIONS = {
     section: "question",
     inPlan: true,
   },
-  /** A CSV file for each source's count of vertices reached, sum of distances and eccentricity. */
+  /** A table of each source's count of vertices reached, sum of distances and eccentricity. It is named as `output` is. */
   perSource: {
     type: anyText,
-    placeholder: "file.csv",
-    help: "write each source's reached, sum and eccentricity",
+    placeholder: "file",
+    help: "write each source's reached, sum and eccentricity to a .csv, .csv.gz or .parquet file, or -",
     group: "Question",
     problems: ["apsp"],
     section: "client",
