@@ -31,8 +31,8 @@ Grouped groupBySource(const Bytes& sources, size_t rows, std::span<const uint32_
   if (!std::ranges::is_sorted(sorted, {}, sourceAt)) std::ranges::sort(sorted, {}, sourceAt);
   Grouped grouped;
   for (const uint32_t source : wanted) {
-    const auto own = std::ranges::equal_range(sorted, source, {}, sourceAt);
-    grouped.places.insert(grouped.places.end(), own.begin(), own.end());
+    auto row = std::ranges::lower_bound(sorted, source, {}, sourceAt);
+    for (; row != sorted.end() && sourceAt(*row) == source; ++row) grouped.places.push_back(*row);
     grouped.ends.push_back(grouped.places.size());
   }
   return grouped;
