@@ -7,14 +7,18 @@ import { JOB_OPTIONS } from "../job/options.js";
 import { formatOf } from "../results/formats.js";
 import type { ApspOptions, GraphSource } from "./options.js";
 
-const holdsOneArray = (output: string | undefined): boolean => formatOf(output)?.ending === ".npy";
+/** A job on a cluster may have no output here, and then its chunks hold the totals. */
+function dropsTotals(output: string | undefined): boolean {
+  const format = formatOf(output);
+  return format !== undefined && !format.holdsAlong;
+}
 
 /** It reads no file, so it can come before any work. */
 export function checkAlong(source: GraphSource, { along, output }: ApspOptions): void {
   if (along === undefined) return;
-  if (holdsOneArray(output)) {
+  if (dropsTotals(output)) {
     throw new InputError(
-      "a .npy file holds one array, and --along makes a second. Write a Zarr result or a table, as in -o result.zarr.",
+      `${output} can hold one array, and --along makes a second. Write a Zarr result or a table, as in -o result.zarr.`,
     );
   }
   const loaded = typeof source === "object" && source !== null && "csr" in source ? source.along?.name : undefined;
@@ -27,5 +31,5 @@ export function checkAlong(source: GraphSource, { along, output }: ApspOptions):
 /** A graph that brings its own amounts has them totalled by each job whose output can hold them. */
 export function alongOf(problem: Problem, graph: Graph, options: ApspOptions, keep: boolean): string | undefined {
   const offered = (JOB_OPTIONS.along.problems as readonly Problem[]).includes(problem);
-  return options.along ?? (offered && keep && !holdsOneArray(options.output) ? graph.along?.name : undefined);
+  return options.along ?? (offered && keep && !dropsTotals(options.output) ? graph.along?.name : undefined);
 }

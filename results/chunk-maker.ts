@@ -3,7 +3,7 @@ import type { Chunk, JobInput, Plan } from "../job/job.js";
 import { addon } from "../native/addon.js";
 import type { SinkHandle } from "../native/surface/devices.js";
 import type { MadeChunk, SinkContextHandle } from "../native/surface/results.js";
-import { createAlongMeter } from "./along-meter.js";
+import { createAlongMeter, reductionFor } from "./along-meter.js";
 import { releaseChunk } from "./buffers.js";
 import { sinkFolds } from "./fold-columns.js";
 import { keepsPredecessors, Layout, predecessorType } from "./layout.js";
@@ -55,7 +55,8 @@ export class ChunkMaker {
     const { plan, input } = this;
     const { sources, targets, pairs = null, arrivals = null } = this.layout.searched;
     const native = addon();
-    const along = plan.along && !this.context ? createAlongMeter(plan.along, plan.cell, input) : null;
+    const along =
+      plan.along && !this.context ? createAlongMeter(plan.along, plan.cell, input, reductionFor(this.layout)) : null;
     this.context ??= native.createSinkContext({
       graph: input.graph,
       sources: pairs ? null : (sources.list ?? null),

@@ -14,7 +14,7 @@ import {
   zarrMemory,
 } from "./output-memory.js";
 import type { OutputModule, TableName } from "./outputs/output.js";
-import { type ResultShape, storedBytes } from "./sizes.js";
+import { type ResultShape, storedBytes, valueBytes } from "./sizes.js";
 
 /** The name of an output that is CSV on standard output. */
 export const STANDARD_OUTPUT = "-";
@@ -27,6 +27,8 @@ export interface Format {
   folder?: boolean;
   /** Whether it can hold the predecessors of `apsp --paths`. */
   holdsPaths?: boolean;
+  /** Whether it can hold the totals of `--along`. */
+  holdsAlong?: boolean;
   /** Whether only their order says which vertices its rows and columns are. */
   lacksIds?: boolean;
   /** Whether it takes `--compress`. */
@@ -47,7 +49,13 @@ export interface Format {
 
 function tableFormat(table: EncodingMemory) {
   const problems = ["apsp", "closure", "sssp", "bfs", "mst"] as const;
-  return { problems, table, matrixBytes: () => 0, memory: (shape: ResultShape) => tableMemory(shape, table) };
+  return {
+    problems,
+    table,
+    holdsAlong: true,
+    matrixBytes: () => 0,
+    memory: (shape: ResultShape) => tableMemory(shape, table),
+  };
 }
 
 const PRINTED: Format = {
@@ -62,12 +70,13 @@ const FORMATS: readonly Format[] = [
     problems: ["apsp", "closure"],
     folder: true,
     holdsPaths: true,
+    holdsAlong: true,
     compressible: true,
     matrixBytes(plan) {
       const cells = plan.rows * plan.columns;
       // Pages under a subset wait in a spool until they can be cut on a regular grid.
       const spooled = plan.cutoff === null && (plan.pages?.count ?? 0) > 1 && cells < plan.vertices ** 2;
-      return (plan.compress ? 0 : storedBytes(plan)) + (spooled ? bytesOf(plan.dtype, cells) : 0);
+      return (plan.compress ? 0 : storedBytes(plan)) + (spooled ? valueBytes(plan, cells) : 0);
     },
     memory: zarrMemory,
     load: async () => (await import("./zarr/output.js")).zarrOutput,

@@ -2,6 +2,7 @@
 import { bytesOf, isFloat } from "../common/number-types.js";
 import { amountColumns, SUM_BYTES } from "../job/folds.js";
 import { chunkCount, type Plan } from "../job/job.js";
+import { mayReduce } from "./along-meter.js";
 import { keepsPredecessors, predecessorType } from "./layout.js";
 import { asDense, cellsInRow, isSparse } from "./sparse.js";
 
@@ -78,6 +79,8 @@ const PICKED_BYTES = { entry: 16, stored: 12 };
 const TREE_BYTES = { vertex: 8, reached: 20 };
 /** Those of native/results/along_meter.hpp: a thread's for each vertex and each that is reached, and all threads'. */
 const ALONG_BYTES = { vertex: 12, reached: 56, sharedVertex: 4, sharedArc: 40 };
+/** What reducing the graph to its junctions adds to those of all threads. */
+const JUNCTION_BYTES = { vertex: 64, arc: 104 };
 const HUGE_PAGE = 2 * 2 ** 20;
 /** The pairs, sorted and indexed by source. */
 const PAIR_INDEX_BYTES = 48;
@@ -124,5 +127,7 @@ export function recipeMemory({ plan, pairs = 0, reweighted }: ResultShape): numb
   const along = plan.along ? ALONG_BYTES.sharedVertex * plan.vertices + ALONG_BYTES.sharedArc * plan.arcs : 0;
   // The sinks have a copy of the amounts, and a sweep has another in its own order.
   const amounts = 2 * 8 * plan.vertices * amountColumns(plan.folds);
-  return PAIR_INDEX_BYTES * pairs + amounts + weights + along + CHUNK_RECORD_BYTES * chunkCount(plan);
+  const junctions =
+    plan.along && mayReduce(plan) ? JUNCTION_BYTES.vertex * plan.vertices + JUNCTION_BYTES.arc * plan.arcs : 0;
+  return PAIR_INDEX_BYTES * pairs + amounts + weights + along + junctions + CHUNK_RECORD_BYTES * chunkCount(plan);
 }

@@ -1,9 +1,10 @@
+import { alongRows } from "../harness/along.js";
 import { againstSummary } from "../harness/folds.js";
 import { shapedGraph } from "../harness/graphs.js";
 import type { GraphFile, Row, Suite } from "../harness/suite.js";
 
 function rowsOf(name: string, graph: () => Promise<GraphFile>): Row[] {
-  return [{ name: `${name}-folds`, run: async () => againstSummary(await graph()) }];
+  return [{ name: `${name}-folds`, run: async () => againstSummary(await graph()) }, ...alongRows(name, graph)];
 }
 
 export const suite: Suite = {

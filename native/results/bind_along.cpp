@@ -34,7 +34,8 @@ Napi::Value createAlongMeter(Call call) {
                                  given.uint32("decimals", results::kMaxDecimals),
                                  given.get("type", toStored),
                                  given.orNull("potentials", toArray<double>).value_or(Array<double>()),
-                                 given.orNull("signedWeights", toArray<double>).value_or(Array<double>())};
+                                 given.orNull("signedWeights", toArray<double>).value_or(Array<double>()),
+                                 given.orNull("reduceFor", toArray<uint32_t>)};
   });
   return fromObject<const AlongMeter>(call.Env(), std::make_shared<AlongMeter>(options));
 }

@@ -10,15 +10,27 @@ namespace minplus::results {
 void ChunkSink::beginAlong() {
   const AlongOptions& along = context_->along->options;
   require(along.graph == context_->graph && along.cell == cell(), "the meter must be of the same graph and cells");
-  if (distances_)
-    along_.emplace(Shape{along.type, distances_->shape.rows, distances_->shape.columns}, context_->isSparse());
+  if (!options_.distances || context_->pairIndex) return;
+  const Shape shape{along.type, static_cast<uint32_t>(totals_.size()), context_->columns.countIn(options_.targets)};
+  along_.emplace(shape, context_->isSparse());
+}
+
+// Kernels deliver these in place of the result's columns, which are among them. It is empty for all vertices.
+std::span<const uint32_t> ChunkSink::columnsForAlong() const { return context_->along->columns(); }
+
+bool ChunkSink::takesWholeAlong() const {
+  return along_ && !context_->isSparse() && along_->shape.columns == vertices() && context_->along->measuresAll();
+}
+
+void ChunkSink::putWholeAlong(const Delivery& delivery) {
+  context_->along->measureAll({delivery.source, {}, delivery.cells}, along_->denseRow(delivery.row));
 }
 
 // If predecessors are kept, this leaves the paths that it has measured in the scratch's tree.
 void ChunkSink::putAlong(const Delivery& delivery, Scratch& scratch) {
   const AlongMeter& meter = *context_->along;
-  // A page has only a part of the row, and paths lead through the rest.
-  const bool whole = options_.targets.size() == vertices();
+  // Paths lead through vertices that a page lacks, and that a search for the nearest targets need not deliver.
+  const bool whole = options_.targets.size() == vertices() && nearest() == nullptr;
   const AlongMeter::Row row{delivery.source, delivery.reached, whole ? delivery.cells : nullptr};
   const auto measure = [&](void* values) {
     meter.measure(row, scratch.entries, values, options_.predecessors ? &scratch.tree : nullptr);

@@ -43,9 +43,9 @@ ChunkSink::ChunkSink(std::shared_ptr<const SinkContext> context, const ChunkOpti
       claimed_(totals_.size()) {
   const uint32_t rows = totals_.size();
   if (context_->folds) sums_.emplace(*context_->folds, context_->isa, rows);
+  if (context_->along) beginAlong();
   if (context_->pairIndex) {
     pairRows_.resize(rows);
-    if (context_->along) beginAlong();
     return;
   }
   if (options.distances) {
@@ -54,7 +54,6 @@ ChunkSink::ChunkSink(std::shared_ptr<const SinkContext> context, const ChunkOpti
   if (options.predecessors) {
     predecessors_.emplace(Shape{context_->predecessorType, rows, context_->originalVertices()}, context_->dropsCells());
   }
-  if (context_->along) beginAlong();
 }
 
 std::optional<uint32_t> ChunkSink::rowOf(uint32_t source) const {
@@ -84,12 +83,13 @@ bool ChunkSink::keepsNoCell() const {
 }
 
 std::span<const uint32_t> ChunkSink::columns() const {
-  if (followsPaths() || context_->columns.whole()) return {};
+  if (context_->along) return columnsForAlong();
+  if (options_.predecessors || context_->columns.whole()) return {};
   return context_->columns.listIn(options_.targets);
 }
 
 std::span<const uint32_t> ChunkSink::wanted(uint32_t source) const {
-  return followsPaths() ? std::span<const uint32_t>() : targetsOf(source);
+  return followsPaths() ? columns() : targetsOf(source);
 }
 
 std::span<const uint32_t> ChunkSink::pathEnds(uint32_t source) const {
@@ -139,13 +139,14 @@ void ChunkSink::putReached(uint32_t source, std::span<const uint32_t> targets, c
 
 void ChunkSink::putColumns(uint32_t source, const void* cells, const uint32_t* parents) {
   require(options_.targets.size() == vertices(), "a row must cover the targets of the sink's chunk");
+  if (context_->along) return put({.source = source, .reached = columnsForAlong(), .cells = cells});
   put({.source = source, .cells = cells, .byColumn = !columns().empty(), .parents = keepsPaths() ? parents : nullptr});
 }
 
 bool ChunkSink::putNarrowColumns(uint32_t source, Cell type, uint64_t most, const void* values,
                                  const uint32_t* parents) {
   const std::optional<uint32_t> row = rowOf(source);
-  if (!row || isFloat(cell()) || (keepsPaths() && parents == nullptr)) return false;
+  if (!row || isFloat(cell()) || context_->along || (keepsPaths() && parents == nullptr)) return false;
   const Delivery delivery{source, *row, {}, values, !columns().empty(), parents};
   if (!putWhole(delivery, type, std::min<uint64_t>(most, context_->limit()))) return false;
   claim(source);
@@ -158,8 +159,11 @@ void ChunkSink::put(Delivery delivery) {
   const std::optional<uint32_t> row = claim(delivery.source);
   if (!row) return;
   delivery.row = *row;
-  const bool whole = putWhole(delivery, cell(), isFloat(cell()) ? 0 : context_->limit());
-  if (whole && delivery.parents != nullptr) {
+  const bool whole =
+      (!context_->along || takesWholeAlong()) && putWhole(delivery, cell(), isFloat(cell()) ? 0 : context_->limit());
+  if (whole && context_->along) {
+    putWholeAlong(delivery);
+  } else if (whole && delivery.parents != nullptr) {
     putParents(delivery);
   } else if (!whole || keepsPaths()) {
     std::unique_ptr<Scratch> scratch = context_->borrowScratch();

@@ -104,6 +104,9 @@ class ChunkSink final : public RowSink, public NearestSink, public FoldSink {
   void finishPairs(ChunkParts& parts);
   // These are in chunk_along.cpp.
   void beginAlong();
+  std::span<const uint32_t> columnsForAlong() const;
+  bool takesWholeAlong() const;
+  void putWholeAlong(const Delivery& delivery);
   void putAlong(const Delivery& delivery, Scratch& scratch);
   Bytes finishAlong();
 

@@ -85,7 +85,7 @@ SinkContext::SinkContext(SinkContextOptions options)
 }
 
 bool SinkContext::takesWholeRows() const {
-  return !pairIndex && !nearest && !along && !reweighted() && cutoff.value_or(0) >= 0 && floatCutoff.value_or(0) >= 0;
+  return !pairIndex && !nearest && !reweighted() && cutoff.value_or(0) >= 0 && floatCutoff.value_or(0) >= 0;
 }
 
 int64_t SinkContext::limit() const {

@@ -12,6 +12,7 @@ export interface AlongMeterOptions {
   type: StoredType;
   potentials: Float64Array | null;
   signedWeights: Float64Array | null;
+  reduceFor: Uint32Array | null;
 }
 
 export interface AlongSurface {

@@ -1,6 +1,6 @@
 // Checks stored totals of --along against the graph.
 import { InputError } from "../../common/errors.js";
-import { type Dtype, isFloat, type StoredType } from "../../common/number-types.js";
+import { type Dtype, isFloat } from "../../common/number-types.js";
 import { amountsOf } from "../../graph/amounts.js";
 import type { Amounts, Graph } from "../../graph/graph.js";
 import { removeNegativeWeights, scaleWeights } from "../../graph/weights.js";
@@ -16,19 +16,22 @@ const FLOAT_TOLERANCE = 1e-11;
 export class AlongCheck {
   private constructor(
     private readonly meter: AlongMeterHandle,
-    private readonly type: StoredType,
+    private readonly type: Dtype,
+    /** The magnitude of the most negative amount. Amounts of both signs cancel, but their rounding errors stay. */
+    private readonly depth: number,
   ) {}
 
   /** `graph` is the one that the job searched, so it is split if the job had --no-through. */
   static async of(group: Group, graph: Graph & { along: Amounts }, signal?: AbortSignal): Promise<AlongCheck> {
-    const { type } = await group.array("along");
+    const type = (await group.array("along")).type as Dtype;
     const inFloats = isFloat(group.attributes.minplus.cell);
     const scaled = inFloats ? { graph: graph.csr, decimals: 0 } : await scaleWeights(graph.csr, signal);
     const weights = await removeNegativeWeights(graph, scaled, signal);
     if (!weights) throw new InputError("the negative weights are too large to check along. Pass --rows 0.");
     const { amounts, decimals } = await amountsOf(graph, weights.graph, signal);
     const cell = inFloats || addon().describeGraph(weights.graph).weightType === "float64" ? "float64" : "uint64";
-    return new AlongCheck(createAlongMeter({ type: type as Dtype, decimals }, cell, { ...weights, amounts }), type);
+    const depth = Math.max(0, -addon().describeGraph(graph.along.csr).lightest);
+    return new AlongCheck(createAlongMeter({ type, decimals }, cell, { ...weights, amounts }), type, depth);
   }
 
   /** The row's distances must have passed their check. `totals` has a cell for each of its targets. */
@@ -41,7 +44,7 @@ export class AlongCheck {
     let next = 0;
     for (const [place, target] of row.targets.entries()) {
       const [is, expected] = [stored[place], distances[place] === unreachable ? none : found[next++]];
-      const error = Math.abs(Number(is) / Number(expected) - 1);
+      const error = Math.abs(Number(is) - Number(expected)) / (Math.abs(Number(expected)) + this.depth);
       if (is === expected || (isFloat(this.type) && error <= FLOAT_TOLERANCE)) continue;
       const shown = (total: unknown) => (total === none ? "none" : String(total));
       return { target, problem: `has ${shown(is)} in along, but the graph gives ${shown(expected)}` };

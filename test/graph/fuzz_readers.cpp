@@ -131,6 +131,8 @@ EdgeRule anyRule() {
   rule.cells = {"weight", "back", "way"};
   if (coin()) rule.weight = {"$0", pick({"$1", "0", "2.5", "9223372036854775807"}), pick({"+", "-", "*", "/"})};
   if (below(4) == 0) rule.reverseWeight = {"$1"};
+  if (below(4) == 0) rule.along = {"$1"};
+  if (below(4) == 0) rule.reverseAlong = {"$0"};
   if (coin()) rule.direction = DirectionRule{2, {"1", "yes"}, {"-1"}, {"0", "no", ""}};
   if (below(4) == 0) rule.costs = CostCells{0, 1};
   rule.twoWay = below(4) == 0;

@@ -1,6 +1,7 @@
-#include "kernels/cpu/least_totals.hpp"
+#include "kernels/cpu/along/least_totals.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <queue>
 #include <tuple>
 
@@ -11,8 +12,8 @@ constexpr uint32_t kSettled = kNoVertex;
 // How many vertices ahead of the walk its memory is fetched.
 constexpr uint32_t kLookAhead = 8;
 
-[[noreturn]] void refuseOverflow() {
-  throw Error(Fault::input, "a total of --along passes 63 bits, the most that is exact. Scale the amounts down.");
+[[noreturn]] void refuseOverflow(const std::string& how) {
+  throw Error(Fault::input, "a total of --along " + how + ". Scale the amounts down.");
 }
 
 }  // namespace
@@ -35,8 +36,8 @@ inline uint32_t LeastTotals::admit(uint32_t vertex) {
 }
 
 // The walk is breadth first, so that the cache misses of different targets' paths overlap.
-template <class T, class Tight>
-void LeastTotals::walkBack(const T* cells, Tight tight) {
+template <class T>
+void LeastTotals::walkBack(const T* cells, IsTight tight) {
   const uint32_t* offsets = graph_.offsets.data();
   const AmountGraph::Arc* arcs = graph_.arcs.data();
   const uint32_t* vertices = vertices_.data();
@@ -56,29 +57,20 @@ void LeastTotals::walkBack(const T* cells, Tight tight) {
     const uint32_t first = linkCount;
     for (const AmountGraph::Arc *arc = arcs + offsets[head], *end = arcs + offsets[head + 1]; arc != end; ++arc) {
       // No branch could predict which arc is tight, so each is written, and only a tight one stays.
-      links[linkCount] = {arc->tail, arc->amount};
-      linkCount += tight(cells[arc->tail], arc->length, cell) ? 1 : 0;
+      links[linkCount] = {arc->end, arc->amount};
+      linkCount += tight(cells[arc->end], arc->length, cell) ? 1 : 0;
     }
     for (uint32_t link = first; link < linkCount; ++link) links[link].from = admit(links[link].from);
     firstLink_[place + 1] = linkCount;
   }
 }
 
-void LeastTotals::collect(uint32_t source, std::span<const uint32_t> targets, Cell cell, const void* cells,
-                          double tolerance) {
+void LeastTotals::collect(const CellRow& row, std::span<const uint32_t> targets) {
   for (const uint32_t vertex : vertices()) ranks_[vertex] = 0;
   count_ = 0;
-  admit(source);
+  admit(row.source);
   for (const uint32_t target : targets) admit(target);
-  withCell(cell, [&]<class T>(T) {
-    walkBack(static_cast<const T*>(cells), [stretch = 1 + tolerance](T from, Length length, T to) {
-      if constexpr (std::is_floating_point_v<T>) {
-        return from + std::bit_cast<double>(length) <= to * stretch;
-      } else {
-        return from + length == to;
-      }
-    });
-  });
+  withCell(row.cell, [&]<class T>(T) { walkBack(static_cast<const T*>(row.cells), {1 + row.tolerance}); });
 }
 
 void LeastTotals::keepArcs(const std::function<bool(uint32_t tail, uint32_t head)>& keep) {
@@ -99,9 +91,10 @@ inline bool LeastTotals::offer(uint32_t place, const Link& link) {
   Label through{{}, from.hops + 1, link.from};
   if (graph_.fractional) {
     through.total.real = from.total.real + link.amount.real;
+    if (std::isinf(through.total.real)) refuseOverflow("overflows float64");
   } else if (__builtin_add_overflow(from.total.integer, link.amount.integer, &through.total.integer) ||
              through.total.integer == INT64_MAX) {
-    refuseOverflow();
+    refuseOverflow("passes 63 bits, the most that is exact");
   }
   Label& label = labels_[place];
   const auto isBetter = [&](auto total, auto best) {
@@ -148,9 +141,7 @@ void LeastTotals::settleComponent(std::span<const uint32_t> places) {
   const auto enqueue = [&](uint32_t place) {
     const Label& label = labels_[place];
     const long double total = graph_.fractional ? static_cast<long double>(label.total.real) : label.total.integer;
-    const long double potential = std::visit(
-        [&](const auto& values) { return values.empty() ? 0 : static_cast<long double>(values[vertices_[place]]); },
-        graph_.potentials);
+    const long double potential = graph_.potentials.empty() ? 0 : graph_.potentials[vertices_[place]];
     queue.emplace(total - potential, label.hops, place);
   };
 
@@ -210,12 +201,15 @@ void LeastTotals::search(uint32_t root) {
   }
 }
 
-void LeastTotals::settle() {
+void LeastTotals::settle(std::span<const Seed> seeds) {
   std::fill_n(marks_.data(), count_, 0);
   std::fill_n(labels_.data(), count_, Label{{}, kNoVertex, kNoVertex});
   order_.clear();
   labels_[0].hops = 0;
   markSettled(0);
+  for (const Seed& seed : seeds) {
+    if (ranks_[seed.vertex] > 1) labels_[placeOf(seed.vertex)] = {seed.total, 1, 0};
+  }
   // The walk found a vertex's parent after the vertex itself, unless another path had led there first.
   for (uint32_t place = count_; --place > 0;) {
     if (marks_[place] == 0) search(place);

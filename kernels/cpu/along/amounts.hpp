@@ -1,7 +1,9 @@
 // The amounts of --along, laid out for walks against the direction of the arcs.
 #pragma once
 
+#include <span>
 #include <variant>
+#include <vector>
 
 #include "kernels/cpu/johnson.hpp"
 #include "kernels/lengths.hpp"
@@ -17,6 +19,11 @@ union Amount {
   double real;
 };
 
+// The bits of the total to a vertex that is not reached, which is above any other.
+constexpr int64_t noTotal(bool fractional) {
+  return fractional ? std::bit_cast<int64_t>(std::numeric_limits<double>::infinity()) : INT64_MAX;
+}
+
 // The weights of `along` on the arcs of `graph`, each of which it must have too.
 Amounts amountsOn(const Graph& graph, const Graph& along);
 
@@ -25,24 +32,30 @@ Amounts amountsOn(const Graph& graph, const Graph& along);
 // they overflow.
 Reweighting reweightZeroArcs(const Graph& graph, const Amounts& amounts);
 
+// A list of arcs for each vertex.
 struct AmountGraph {
   struct Arc {
-    uint32_t tail;
+    // The other end, which is the tail unless the lists are said to be of the arcs out.
+    uint32_t end;
     Length length;
     Amount amount;
   };
 
-  // With `floatLengths`, each length is the bits of a double even if the weights are integers.
-  AmountGraph(const Graph& graph, const Amounts& amounts, bool floatLengths);
+  // The arcs into each vertex are in ascending order of tail.
+  static AmountGraph of(const Graph& graph, const Amounts& amounts, bool floatLengths);
 
   uint32_t vertices() const { return static_cast<uint32_t>(offsets.size() - 1); }
+  std::span<const Arc> arcsOf(uint32_t list) const {
+    return {arcs.data() + offsets[list], arcs.data() + offsets[list + 1]};
+  }
 
+  // Whether the amounts are floats, and whether each length is the bits of a double.
   bool fractional;
-  // The arcs into vertex v are offsets[v] to offsets[v + 1], in ascending order of tail.
-  Array<uint32_t> offsets;
-  Array<Arc> arcs;
-  // Those of reweightZeroArcs.
-  Amounts potentials;
+  bool floatLengths;
+  std::vector<uint32_t> offsets;
+  std::vector<Arc> arcs;
+  // Those of reweightZeroArcs. A long double holds every value of both kinds.
+  std::vector<long double> potentials;
 };
 
 }  // namespace minplus::cpu

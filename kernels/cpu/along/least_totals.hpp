@@ -13,24 +13,57 @@
 #include <span>
 #include <vector>
 
-#include "kernels/cpu/amounts.hpp"
+#include "kernels/cpu/along/amounts.hpp"
 #include "kernels/cpu/path_tree.hpp"
 
 namespace minplus::cpu {
 
+// The distances from one source, with a cell for each vertex.
+struct CellRow {
+  uint32_t source;
+  Cell cell;
+  const void* cells;
+  // A float arc is tight if the path through it is longer than its head's distance by at most this share.
+  double tolerance;
+};
+
+// Unreachable becomes kNoPath.
+template <class T>
+Length lengthOfCell(T cell) {
+  return cell < unreachable<T> ? toLength(cell) : kNoPath;
+}
+
+struct IsTight {
+  template <class T>
+  bool operator()(T tail, Length length, T head) const {
+    if constexpr (std::is_floating_point_v<T>) {
+      return tail + std::bit_cast<double>(length) <= head * stretch;
+    } else {
+      return tail + length == head;
+    }
+  }
+
+  // One more than the tolerance.
+  double stretch;
+};
+
 // One object serves many rows in turn: collect(), perhaps keepArcs(), and then settle().
 class LeastTotals {
  public:
+  // A shortest path from the source that the graph's own arcs do not show.
+  struct Seed {
+    uint32_t vertex;
+    Amount total;
+  };
+
   explicit LeastTotals(const AmountGraph& graph);
 
-  // `cells` has one of type `cell` for each vertex. A float arc is tight if the path through it is longer than its
-  // head's distance by at most `tolerance` of that distance.
-  void collect(uint32_t source, std::span<const uint32_t> targets, Cell cell, const void* cells, double tolerance);
+  void collect(const CellRow& row, std::span<const uint32_t> targets);
   // The source, the targets, and the vertices on the way.
   std::span<const uint32_t> vertices() const { return {vertices_.data(), count_}; }
   void keepArcs(const std::function<bool(uint32_t tail, uint32_t head)>& keep);
-  // Throws an input error if an integer total passes 63 bits.
-  void settle();
+  // Throws an input error if a total overflows.
+  void settle(std::span<const Seed> seeds = {});
 
   // For one of vertices(): whether tight arcs lead to it, and if so its total.
   bool reaches(uint32_t vertex) const { return labels_[placeOf(vertex)].hops != kNoVertex; }
@@ -57,8 +90,8 @@ class LeastTotals {
 
   uint32_t placeOf(uint32_t vertex) const { return ranks_[vertex] - 1; }
   uint32_t admit(uint32_t vertex);
-  template <class T, class Tight>
-  void walkBack(const T* cells, Tight tight);
+  template <class T>
+  void walkBack(const T* cells, IsTight tight);
   void search(uint32_t root);
   bool offer(uint32_t place, const Link& link);
   bool settleIfReady(uint32_t place);

@@ -1,4 +1,4 @@
-#include "kernels/cpu/amounts.hpp"
+#include "kernels/cpu/along/amounts.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -61,12 +61,14 @@ Reweighting reweightZeroArcs(const Graph& graph, const Amounts& amounts) {
   return std::visit([&](const auto& values) { return reweightZeroArcsOf(graph, values); }, amounts);
 }
 
-AmountGraph::AmountGraph(const Graph& graph, const Amounts& amounts, bool floatLengths)
-    : fractional(std::holds_alternative<Array<double>>(amounts)), offsets(graph.offsets.size()), arcs(graph.arcs()) {
+AmountGraph AmountGraph::of(const Graph& graph, const Amounts& amounts, bool floatLengths) {
   const Reweighting found = reweightZeroArcs(graph, amounts);
   require(found.cycle.empty(), "no cycle of length 0 may have a negative total");
-  potentials = found.potentials;
+  const auto widen = [](const auto& values) { return std::vector<long double>(values.begin(), values.end()); };
 
+  const bool fractional = std::holds_alternative<Array<double>>(amounts);
+  std::vector<uint32_t> offsets(graph.offsets.size());
+  std::vector<Arc> arcs(graph.arcs());
   for (const uint32_t head : graph.targets) ++offsets[head];
   std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
   std::visit(
@@ -81,6 +83,7 @@ AmountGraph::AmountGraph(const Graph& graph, const Amounts& amounts, bool floatL
         }
       },
       graph.weights);
+  return {fractional, floatLengths, std::move(offsets), std::move(arcs), std::visit(widen, found.potentials)};
 }
 
 }  // namespace minplus::cpu
