@@ -15,6 +15,7 @@ import {
 } from "./output-memory.js";
 import type { OutputModule, TableName } from "./outputs/output.js";
 import { type ResultShape, storedBytes, valueBytes } from "./sizes.js";
+import { isSparse } from "./sparse.js";
 
 /** The name of an output that is CSV on standard output. */
 export const STANDARD_OUTPUT = "-";
@@ -75,7 +76,7 @@ const FORMATS: readonly Format[] = [
     matrixBytes(plan) {
       const cells = plan.rows * plan.columns;
       // Pages under a subset wait in a spool until they can be cut on a regular grid.
-      const spooled = plan.cutoff === null && (plan.pages?.count ?? 0) > 1 && cells < plan.vertices ** 2;
+      const spooled = !isSparse(plan) && (plan.pages?.count ?? 0) > 1 && cells < plan.vertices ** 2;
       return (plan.compress ? 0 : storedBytes(plan)) + (spooled ? valueBytes(plan, cells) : 0);
     },
     memory: zarrMemory,

@@ -1,10 +1,15 @@
 import { alongRows } from "../harness/along.js";
 import { againstSummary } from "../harness/folds.js";
 import { shapedGraph } from "../harness/graphs.js";
+import { nearestFigures } from "../harness/nearest.js";
 import type { GraphFile, Row, Suite } from "../harness/suite.js";
 
 function rowsOf(name: string, graph: () => Promise<GraphFile>): Row[] {
-  return [{ name: `${name}-folds`, run: async () => againstSummary(await graph()) }, ...alongRows(name, graph)];
+  return [
+    { name: `${name}-nearest`, run: async () => nearestFigures(await graph()) },
+    { name: `${name}-folds`, run: async () => againstSummary(await graph()) },
+    ...alongRows(name, graph),
+  ];
 }
 
 export const suite: Suite = {
