@@ -27,6 +27,10 @@ class Tally {
     const Vector<T> values = finite ? cells : Vector<T>{};
     count_ = finite ? count_ + 1 : count_;
     max_ = greater(max_, values);
+    addToSum(values);
+  }
+
+  void addToSum(Vector<T> values) {
     if constexpr (std::is_same_v<T, double>) {
       low_ += values;
     } else if constexpr (std::is_same_v<T, float>) {
@@ -37,6 +41,32 @@ class Tally {
       low_ += reinterpret_cast<Vector<Word>>(values);
       high_ += reinterpret_cast<Vector<Word>>(values) >> kHalfBits;
     }
+  }
+
+  // Adds kFoldBlock vectors that lie `kStride` apart, without the lanes above `limit`.
+  template <size_t kStride>
+  void addBlock(const Vector<T>* cells, T limit) {
+    if constexpr (std::is_same_v<T, uint32_t>) {
+      // Mostly every lane counts, and is small enough to be summed as it is.
+      Vector<T> max{};
+      Vector<T> sum{};
+#pragma GCC unroll 8
+      for (size_t index = 0; index < kFoldBlock; ++index) {
+        max = greater(max, cells[index * kStride]);
+        sum += cells[index * kStride];
+      }
+      if (!anySet(bitsOf(max > lesser<T>(limit, UINT32_MAX / kFoldBlock)))) {
+        count_ += T{kFoldBlock};
+        max_ = greater(max_, max);
+        return addToSum(sum);
+      }
+    }
+    // A copy can live in registers.
+    Tally tally = *this;
+#pragma GCC unroll 2
+    for (size_t index = 0; index < kFoldBlock; ++index)
+      tally.add(cells[index * kStride], cells[index * kStride] <= limit);
+    *this = tally;
   }
 
   void pass(Vector<T> cells) {
@@ -218,7 +248,7 @@ struct Loops {
     return relaxed;
   }
 
-  // Gathers the lanes of the steps that are folded, and folds each full block.
+  // Gathers the lanes of the steps that are folded, and folds and totals each full block.
   class FoldQueue {
    public:
     explicit FoldQueue(const Descent& descent) : folds_(descent.folds->folds), sums_(descent.sums) {}
@@ -232,21 +262,26 @@ struct Loops {
       }
     }
 
-    Lanes* begin() { return block_; }
-    Lanes* end() { return block_ + kFoldBlock; }
+    [[gnu::always_inline]] void push(const Lanes& lanes, Tally<T>* tallies) {
+      eachPart([&](size_t part) { block_[size_].part[part] = lanes.part[part]; });
+      if (++size_ == kFoldBlock) flush(tallies);
+    }
 
-    // The block has been filled up to `filled`.
-    void fold(Lanes* filled) {
-      fill(filled, end() - filled);
+    [[gnu::noinline]] void flush(Tally<T>* tallies) {
+      if (size_ == 0) return;
+      fill(block_ + size_, kFoldBlock - size_);
+      eachPart([&](size_t part) { tallies[part].template addBlock<Width>(&block_[0].part[part], limit()); });
       const uint64_t most = std::is_floating_point_v<T> ? 0 : static_cast<uint64_t>(limit());
       sumLanes(folds_, {kCellOf<T>, block_, most}, kCount, done_, sums_);
       done_ += kFoldBlock;
+      size_ = 0;
     }
 
    private:
     const Folds& folds_;
     double* sums_;
     size_t done_ = 0;
+    size_t size_ = 0;
     Lanes block_[kFoldBlock];
     static_assert(sizeof(Lanes) <= kMaxFoldedBytes);
   };
@@ -293,23 +328,21 @@ struct Loops {
     const uint8_t* folded = descent.folds->folded.data();
     FoldQueue queue(given);
     const Vector<T> limit = splat(queue.limit());
-    Lanes* next = queue.begin();
     for (uint32_t step = 0; step < descent.count;) {
       Tally<T> tallies[Width];
-      for (const uint32_t end = lesser(descent.count, step + Tally<T>::kLongestRun); step < end; ++step) {
+      // The queue may still hold steps of the run before.
+      for (const uint32_t end = lesser<uint32_t>(descent.count, step + Tally<T>::kLongestRun - kFoldBlock); step < end;
+           ++step) {
         const Lanes best = settle(cells, descent, step, seed);
-        tally(tallies, descent, step, best, [&](auto part) { return part <= limit; });
-        // A step that is not folded is overwritten by the next, which costs less than a branch.
-        eachPart([&](size_t part) { next->part[part] = best.part[part]; });
-        next += folded[step];
-        if (next == queue.end()) [[unlikely]] {
-          queue.fold(next);
-          next = queue.begin();
+        if (folded[step] != 0) {
+          queue.push(best, tallies);
+        } else {
+          tally(tallies, descent, step, best, [&](auto part) { return part <= limit; });
         }
       }
+      if (step == descent.count) queue.flush(tallies);
       eachPart([&](size_t part) { Tally<T>::flush(tallies[part], totals + part * kLanes<T>); });
     }
-    if (next != queue.begin()) queue.fold(next);
   }
 
   static void choose(const void* buffer, const LaneArcs& arcs, uint32_t count, void* choices) {
