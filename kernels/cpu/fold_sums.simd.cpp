@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "kernels/cpu/parallel_runs.hpp"
 #include "kernels/cpu/vector_math.hpp"
 
 #if defined(__AVX2__)
@@ -69,18 +70,19 @@ struct Distances {
   Mask counted;
 };
 
-// kFoldBlock vectors of cells, `stride` apart. T is uint32_t or double.
+// `count` vectors of cells, `stride` apart. T is uint32_t or double.
 template <class T>
 struct Block {
   const T* cells;
   size_t stride;
   double limit;
+  size_t count = kFoldBlock;
 
   // Calls visit(first, distances) for each pack of vectors.
   template <class Curve, class Visit>
   [[gnu::always_inline]] void forEachPack(const Fold& fold, Visit visit) const {
     const auto most = static_cast<T>(std::min(limit, fold.reach));
-    for (size_t first = 0; first < kFoldBlock; first += Pack::kSize) {
+    for (size_t first = 0; first < count; first += Pack::kSize) {
       Distances pack[Pack::kSize];
 #pragma GCC unroll 4
       for (size_t index = 0; index < Pack::kSize; ++index) {
@@ -151,18 +153,20 @@ void addCancelling(SumOf<V>& sum, const Pack* values, AmountsAt amountsAt) {
   for (size_t index = 0; index < Pack::kSize; ++index) sum.add(SumOf<V>{parts.high.at[index], parts.low.at[index]});
 }
 
-// amountsOf(column) gives an amountsAt. `sums` is laid out as for sumLanes.
+// amountsOf(column) gives an amountsAt. `sums` is laid out as for sumLanes. A short block takes one fold at a time,
+// whose amounts have one sign.
 template <class T, class AmountsOf>
-void foldBlock(const Folds& folds, const Block<T> block, AmountsOf amountsOf, double* sums, size_t lanes) {
+void foldBlock(const Folds& folds, std::span<const Fold> list, const Block<T> block, AmountsOf amountsOf, double* sums,
+               size_t lanes) {
   Pack kept[kFoldBlock / Pack::kSize];
   const auto fromKept = [&](auto use) {
     for (size_t first = 0; first < kFoldBlock; first += Pack::kSize) use(first, kept[first / Pack::kSize]);
   };
   const Fold* keptFor = nullptr;
-  for (const Fold& fold : folds.list) {
+  for (const Fold& fold : list) {
     SumOf<V> sum{load(sums), load(sums + lanes)};
     const bool isKept = keptFor != nullptr && fold.sharesCurve(*keptFor);
-    const bool isShared = isKept || (&fold != &folds.list.back() && fold.sharesCurve((&fold)[1]));
+    const bool isShared = isKept || (&fold != &list.back() && fold.sharesCurve((&fold)[1]));
     if (!fold.hasAmounts()) {
       sum.add(block.sumWithoutAmounts(fold));
     } else if (!isShared && folds.cancels[fold.column] == 0) {
@@ -179,6 +183,18 @@ void foldBlock(const Folds& folds, const Block<T> block, AmountsOf amountsOf, do
     store(sums, sum.high);
     store(sums + lanes, sum.low);
     sums += 2 * lanes;
+  }
+}
+
+// The block's stride is its number of lanes. Column c of its amounts begins at amounts + c * length.
+template <class T>
+void foldLanes(const Folds& folds, std::span<const Fold> list, Block<T> block, const double* amounts, size_t length,
+               double* sums) {
+  const auto broadcasting = [&](uint32_t column) {
+    return [own = amounts + column * length](size_t index) { return splat(own[index]); };
+  };
+  for (size_t lane = 0; lane < block.stride; lane += kWidth, block.cells += kWidth) {
+    foldBlock(folds, list, block, broadcasting, sums + lane, block.stride);
   }
 }
 
@@ -249,7 +265,7 @@ void sumRow(const Folds& folds, const FoldedCells& row, const RowVertices& verti
     };
     plain.copy(row, first, count, kRowBlock);
     plain.visit(folds, row, [&]<class T>(const T* cells, double limit) {
-      foldBlock(folds, Block<T>{cells, kWidth, limit}, amountsOf, parts.data(), kWidth);
+      foldBlock(folds, folds.list, Block<T>{cells, kWidth, limit}, amountsOf, parts.data(), kWidth);
     });
   }
   for (size_t fold = 0; fold < folds.list.size(); ++fold) {
@@ -260,20 +276,38 @@ void sumRow(const Folds& folds, const FoldedCells& row, const RowVertices& verti
 }
 
 void sumLanes(const Folds& folds, const FoldedCells& block, size_t lanes, size_t first, double* sums) {
-  const auto amountsOf = [&](uint32_t column) {
-    return [amounts = folds.column(column) + first](size_t index) { return splat(amounts[index]); };
+  const auto limit = static_cast<double>(block.limit);
+  const double* amounts = folds.amounts.empty() ? nullptr : folds.column(0) + first;
+  if (block.type != Cell::uint32) {
+    PlainCells plain;
+    plain.copy(block, 0, kFoldBlock * lanes, kFoldBlock * lanes);
+    return plain.visit(folds, block, [&]<class T>(const T* cells, double most) {
+      foldLanes(folds, folds.list, Block<T>{cells, lanes, most}, amounts, folds.length, sums);
+    });
+  }
+  // No lane of 32 bits has its top bit set, so these are read in place.
+  const auto* cells = static_cast<const uint32_t*>(block.cells);
+  const auto merges = [&](const Fold& fold) {
+    bool separable = false;
+    Curves::with(fold.curve, [&]<class Curve>(Curve) { separable = Curve::kSeparable; });
+    return separable && fold.hasAmounts() && folds.cancels[fold.column] == 0;
   };
-  const auto foldAll = [&]<class T>(const T* cells, double limit) {
-    for (size_t lane = 0; lane < lanes; lane += kWidth) {
-      foldBlock(folds, Block<T>{cells + lane, lanes, limit}, amountsOf, sums + lane, lanes);
+  ParallelRuns runs;
+  for (std::span<const Fold> rest = folds.list; !rest.empty();) {
+    const std::span<const Fold> sharing(
+        rest.begin(), std::ranges::find_if(rest, [&](const Fold& fold) { return !fold.sharesCurve(rest[0]); }));
+    const auto sumsOf = [&](const Fold& fold) { return sums + 2 * lanes * (&fold - folds.list.data()); };
+    if (lanes == ParallelRuns::kRow && std::ranges::all_of(sharing, merges) && runs.find(cells, rest[0], block.limit)) {
+      for (const Fold& fold : sharing) {
+        const double* merged = runs.merge(fold, folds.column(fold.column) + first);
+        foldLanes(folds, {&fold, 1}, Block<uint32_t>{runs.heads(), lanes, limit, runs.count()}, merged, 0,
+                  sumsOf(fold));
+      }
+    } else {
+      foldLanes(folds, sharing, Block<uint32_t>{cells, lanes, limit}, amounts, folds.length, sumsOf(rest[0]));
     }
-  };
-  // No lane of 32 bits has its top bit set.
-  if (block.type == Cell::uint32)
-    return foldAll(static_cast<const uint32_t*>(block.cells), static_cast<double>(block.limit));
-  PlainCells plain;
-  plain.copy(block, 0, kFoldBlock * lanes, kFoldBlock * lanes);
-  plain.visit(folds, block, foldAll);
+    rest = rest.subspan(sharing.size());
+  }
 }
 
 }  // namespace minplus::cpu::MINPLUS_ISA

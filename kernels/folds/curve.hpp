@@ -18,6 +18,8 @@ struct Curve {
   static constexpr bool kPositiveOnly = false;
   // Whether it is parameter / distance, so that many terms can be added as fractions and share one division.
   static constexpr bool kReciprocal = false;
+  // Whether f(a + b) = f(a) f(b), for negative b too. See kernels/cpu/parallel_runs.hpp.
+  static constexpr bool kSeparable = false;
 };
 
 }  // namespace minplus::curves

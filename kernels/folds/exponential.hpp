@@ -9,6 +9,7 @@ namespace minplus::curves {
 // e^(-rate * distance).
 struct Exponential : Curve {
   static constexpr const char* kName = "exp";
+  static constexpr bool kSeparable = true;
 
   // Values below 1e-304 count as 0, since subnormal numbers are slow.
   static double reach(double rate) { return 700 / rate; }

@@ -4,6 +4,7 @@
 //
 // The loops that apply the curves:
 //   kernels/cpu/fold_sums.hpp          Rows, and the lanes of a sweep, on a CPU.
+//   kernels/cpu/parallel_runs.hpp      Fewer terms for those lanes, where the curve allows.
 //   kernels/cuda/search/row_sums.cuh   The rows of a wave on a GPU.
 //   kernels/cuda/pages/cells.cuh       The lines of a page on a GPU.
 #pragma once

@@ -8,7 +8,8 @@ import { addon } from "../../native/addon.js";
 import { protocolOf } from "../../rpc/option-fields.js";
 import { batchPlan, offer } from "../scheduler/plans.js";
 import { minplus, scratchFolder, writeFiles } from "../support/command.js";
-import { edgeArrays } from "../support/csr.js";
+import { edgeArrays, nativeGraph } from "../support/csr.js";
+import { prepareBatches, solveToChunk } from "../support/native.js";
 import { bothWays, distancesFrom, type Edge, randomEdges, seeded } from "../support/reference.js";
 import { numberColumns } from "../support/tables.js";
 
@@ -129,6 +130,54 @@ test.each(addon().instructionSets())("every width of lane, and every other searc
 
 test.each([{}, { ...SUBSET, cutoff: 3 }])("bit-parallel takes --harmonic from the sizes of its levels: %j", (options) =>
   expectFolds(UNIT, { kernel: "bit-parallel", opportunities: undefined, decay: undefined, ...options }),
+);
+
+test.each([
+  [7, "uint32", 21n],
+  [0.1, "float64", 0.35],
+])("and where every arc weighs %d, up to a cutoff", async (weight, cell, cutoff) => {
+  const graph = await nativeGraph(
+    N,
+    reweigh(() => weight),
+  );
+  const options = { kernel: "bit-parallel", cell, batchSize: N, settings: { equalWeights: 1 } };
+  const solver = await prepareBatches(addon().openCpu(1, ""), graph, options);
+  const folds = { list: [{ curve: "harmonic", parameter: 1, column: null }], amounts: new Float64Array() };
+  const { totals, foldTotals } = await solveToChunk(solver, { graph, cell, type: cell, cutoff, folds }, ALL);
+  const hops = ALL.flatMap((source) => distancesFrom(N, UNIT, source)).filter((count) => count > 0 && count <= 3);
+  expect(totals.reached).toBe(hops.length);
+  expect(foldTotals[0] / hops.reduce((sum, count) => sum + 1 / (count * weight), 0)).toBeCloseTo(1, 12);
+});
+
+test.each([{}, { cutoff: 6e6 }])(
+  "far vertices that nearby sources reach by the same way are folded together: %j",
+  async (options) => {
+    const [side, next] = [40, seeded(3)];
+    const streets = Array.from({ length: 2 * side * (side - 1) }, (_, edge): Edge => {
+      const [line, place] = [(edge >> 1) % side, Math.floor(edge / (2 * side))];
+      const [from, step] = edge % 2 ? [place * side + line, side] : [line * side + place, 1];
+      return [from, from + step, Math.ceil(next() * 4e5)];
+    });
+    const jobs = Array.from({ length: side ** 2 }, () => next());
+    const sumsBy = async (kernel: string) => {
+      const perSource = newTable();
+      await apsp(edgeArrays(side ** 2, streets, false), {
+        ...{
+          kernel,
+          perSource,
+          device: "cpu",
+          batchSize: 64,
+          decay: "exp:1e-6,step:5e6,exp:3e-5,exp:1e-4",
+          ...options,
+        },
+        sources: Array.from({ length: 64 }, (_, place) => (place >> 3) * side + (place % 8)),
+        opportunities: tableOf({ jobs, far: jobs.map((_, vertex) => (vertex >= 30 * side ? 1 : 0)) }),
+      });
+      return Object.values(numberColumns(perSource)).flat();
+    };
+    const [swept, searched] = [await sumsBy("hierarchy"), await sumsBy("dijkstra")];
+    expect(searched.filter((sum, place) => !(Math.abs(swept[place] - sum) <= 1e-12 * sum))).toEqual([]);
+  },
 );
 
 test.each([PAGES, { ...PAGES, device: "cuda" }, { kernel: "lanes" }, { kernel: "near-far" }] as const)(
