@@ -16,11 +16,14 @@ const PAGES = [
 
 const shell = (script) => runShell(folderWithExamples(), script);
 
-test.each(["docs/commands.md", "docs/inputs.md", "docs/results.md"])("the commands of %s run", async (page) => {
-  const script = codeBlocks(page, "sh").join("");
-  expect(script).toContain("minplus ");
-  await expect(shell(script)).resolves.toBeDefined();
-});
+test.each(["docs/answers.md", "docs/commands.md", "docs/inputs.md", "docs/results.md"])(
+  "the commands of %s run",
+  async (page) => {
+    const script = codeBlocks(page, "sh").join("");
+    expect(script).toContain("minplus ");
+    await expect(shell(script)).resolves.toBeDefined();
+  },
+);
 
 test("the README's commands print what it shows", async () => {
   const commands = codeBlocks("README.md", "sh").flatMap((block) => block.match(/npx minplus .*/g) ?? []);
