@@ -22,7 +22,7 @@ if(MINPLUS_WERROR)
   add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-Werror>")
 endif()
 
-# Agents on different processors must give the same bits, so no compiler may fuse a product with a sum. On x86-64 only
+# One formula must round alike on every agent's processor, so no compiler may fuse a product with a sum. On x86-64 only
 # AVX-512 brings that instruction.
 set(unfused -ffp-contract=off)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")

@@ -13,11 +13,12 @@ import { ask, build, fail, root } from "./cmake.js";
 const NEON = {
   min_plus: /\tumin\tv\d+\.4s/,
   bit_product: /\torr\tv\d+\.16b/,
-  bit_shuffle: /\tld4\t\{v\d+\.16b/,
+  bit_shuffle: /\tuzp1\tv\d+\.16b/,
+  fold_sums: /\tfmul\tv\d+\.2d/,
   row_fold: /\tumax\tv\d+\.4s/,
   "batches/lane_ops": /\tuqadd\tv\d+\.8h/,
   "batches/bit_ops": /\torr\tv\d+\.16b/,
-  "batches/hop_trees": /\tumin\tv\d+\./,
+  "batches/hop_trees": /\tcmeq\tv\d+\./,
   "traversals/component_closure": /\torr\tv\d+\.16b/,
 };
 const FUSED = /\tfn?m(add|sub|la|ls)\t/;
