@@ -5,6 +5,7 @@ import type { Footprint } from "../native/surface/batches.js";
 import type { BatchRequest } from "./batch-request.js";
 import { BATCH_KERNELS } from "./kernels/catalog.js";
 import {
+  alongNanoseconds,
   BUS_BYTES_PER_SECOND,
   footprintOf,
   hasEqualWeights,
@@ -61,14 +62,14 @@ function candidatesOn(request: BatchRequest, load: Workload, device: DeviceOffer
   return automatic.length > 0 ? automatic : ready;
 }
 
-/** With what the sink spends on selecting the nearest targets from a row. */
+/** With what the sink spends on selecting the nearest targets from a row, and on the totals of --along. */
 function costOf(kernel: BatchKernel, context: KernelContext): KernelCost {
   const { load, device } = context;
   const cost = kernel.cost(context);
-  if (!load.nearest || kernel.selectsNearest) return cost;
-  const selecting = SELECTION_NANOSECONDS * load.targets * (load.settled / load.vertices) * NANOSECOND;
-  if (device.kind === "cpu") return { ...cost, seconds: cost.seconds + selecting };
-  return { ...cost, sinkSeconds: (cost.sinkSeconds ?? 0) + selecting };
+  const selected = load.nearest && !kernel.selectsNearest ? load.targets * (load.settled / load.vertices) : 0;
+  const inSink = (SELECTION_NANOSECONDS * selected + alongNanoseconds(load)) * NANOSECOND;
+  if (device.kind === "cpu") return { ...cost, seconds: cost.seconds + inSink };
+  return { ...cost, sinkSeconds: (cost.sinkSeconds ?? 0) + inSink };
 }
 
 /** The workers of a device that can be kept busy, and that its memory has room for. */

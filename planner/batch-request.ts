@@ -42,6 +42,8 @@ export interface BatchRequest {
   folds?: FoldLoad | undefined;
   /** What they are kept as, if not as cells. */
   dtype?: StoredType | undefined;
+  /** What the totals of --along are kept as, if there are any. */
+  alongType?: StoredType | undefined;
   /** Whether they are kept in compressed shards. */
   compress?: boolean | undefined;
   devices: readonly DeviceOffer[];

@@ -21,16 +21,21 @@ const REACH_MARGIN = 4;
 /** A batch then becomes one shard, which compresses best in square inner chunks. */
 const isSharded = ({ compress, keep, pairs }: BatchRequest): boolean => compress === true && keep && !pairs;
 
-function keptRowBytes({ keep, pairs, dtype, cell, targets, nearest }: BatchRequest, vertices: number): number {
+function cellBytes({ dtype, cell, alongType }: BatchRequest, cells: number): number {
+  return bytesOf(dtype ?? cell, cells) + (alongType ? bytesOf(alongType, cells) : 0);
+}
+
+function keptRowBytes(request: BatchRequest, vertices: number): number {
+  const { keep, pairs, targets, nearest } = request;
   if (!keep || pairs) return 0;
-  const whole = bytesOf(dtype ?? cell, targets ?? vertices);
-  return nearest ? Math.min(whole, nearest.count * (4 + bytesOf(dtype ?? cell, 1))) : whole;
+  const whole = cellBytes(request, targets ?? vertices);
+  return nearest ? Math.min(whole, nearest.count * (4 + cellBytes(request, 1))) : whole;
 }
 
 /** Under a cutoff a row holds only what it reaches: a value and a column for each. */
 function likelyRowBytes(request: BatchRequest, vertices: number, settled: number): number {
   const whole = keptRowBytes(request, vertices);
-  return request.radius === null ? whole : Math.min(whole, settled * (4 + bytesOf(request.dtype ?? request.cell, 1)));
+  return request.radius === null ? whole : Math.min(whole, settled * (4 + cellBytes(request, 1)));
 }
 
 /** The most sources whose rows fit in a chunk. `settled` is the reach of a search, if that has been sampled. */

@@ -1,7 +1,7 @@
 // Chooses between pages and batches, and sizes whichever it takes.
 import { InputError } from "../common/errors.js";
 import { sumOf } from "../common/maps.js";
-import { bytesOf, type Cell } from "../common/number-types.js";
+import { bytesOf, type Cell, type StoredType } from "../common/number-types.js";
 import { formatSeconds } from "../common/units.js";
 import type { BatchPlan, DeviceOffer, JobInput, Method, PagePlan, Question, Tuning } from "../job/job.js";
 import { addon } from "../native/addon.js";
@@ -28,6 +28,7 @@ export interface MethodRequest {
   devices: readonly DeviceOffer[];
   allowance?: (() => HostAllowance) | undefined;
   reweighted: boolean;
+  alongType?: StoredType | undefined;
   potentials?: JobInput["potentials"];
   remote?: boolean | undefined;
   prepareHierarchy?: BatchSurface["prepareHierarchy"] | undefined;

@@ -154,6 +154,7 @@ async function planRows(request: PlanRequest): Promise<PlannedJob> {
     rows: plan.rows,
     allowance,
     reweighted: potentials !== undefined,
+    alongType: draft.along?.type,
   };
   const { pages, batches, ...choice } = await chooseWithGpus(methodRequest, request.gpus);
   const method = plan.problem === "bfs" ? "bfs" : choice.method;

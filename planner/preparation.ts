@@ -182,7 +182,8 @@ export async function prepare(
 ): Promise<(Prepared & { bytes: Uint8Array }) | undefined> {
   if (request.cell === "bit" || load.vertices === 0) return undefined;
   const required = request.kernel !== undefined;
-  const effort = (required ? requiredEffort : worthwhileEffort)(request, load);
+  // The totals of --along take as long with any kernel, and would hide what share a preparation saves.
+  const effort = (required ? requiredEffort : worthwhileEffort)(request, { ...load, along: false });
   const wanted = effort && optionsOf(request, load, effort);
   const made = (await keptFor(request, load, wanted)) ?? (wanted && (await makeFor(request, wanted)));
   if (!made) return undefined;

@@ -63,6 +63,7 @@ export function assumedLoad(request: BatchRequest): Workload {
     columnTotals: !keep && !pairs && !nearest && (radius === null || folds !== undefined),
     folds,
     paths: request.paths ?? false,
+    along: request.alongType !== undefined,
     rows: keep || pairs || radius !== null || (targets ?? nearest) !== undefined || folds?.amounts === true,
     nearest: nearest && assumedNearest(nearest, facts),
     ...batchLimits(request, facts.vertices),

@@ -64,6 +64,14 @@ export const walkNanoseconds = (rates: Rates, { settled, scanned }: MeetingSurve
 export const treeNanoseconds = (load: Workload, met: MeetingSurvey = load): number =>
   load.paths ? walkNanoseconds(PATH_TREE, met) : 0;
 
+/** For each vertex that the meter of --along passes, and how many of those a target adds at most. */
+const ALONG = { nanoseconds: 40, verticesPerTarget: 16 };
+
+export function alongNanoseconds(load: Workload): number {
+  const passed = Math.min((load.nearest ?? load).settled, ALONG.verticesPerTarget * load.targets);
+  return load.along ? ALONG.nanoseconds * passed : 0;
+}
+
 /** A search that can stop at its last target covers only a share of what it could reach. */
 export function searchNanoseconds(load: Workload, rates: Rates, stopsEarly: boolean): number {
   const share = stopsEarly ? load.targets / (load.targets + 1) : 1;

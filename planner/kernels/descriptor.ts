@@ -34,6 +34,8 @@ export interface Workload extends GraphFacts, Survey {
   folds?: FoldLoad | undefined;
   /** Whether predecessors are kept. */
   paths: boolean;
+  /** Whether the sink totals amounts along each row's paths. */
+  along?: boolean;
   /** The most sources whose rows fit in one chunk. */
   maxBatch: number;
   /** The most sources that a batch of this job can be given. */
