@@ -108,6 +108,7 @@ export class BatchTasks {
   ): Promise<Chunk> {
     const open = maker.begin(this.plan.firstChunk + batch);
     try {
+      if (open.ready) await open.ready;
       for (let first = 0; first < count; ) first += await turn(first, open.sink);
       const chunk = await open.finish();
       this.job.services.counters.sources += count;

@@ -49,3 +49,10 @@ export function createAlongMeter(
     reduceFor,
   });
 }
+
+/** Has the meter prepare the graph, as it does for its first row. Any error comes again with that row. */
+export async function warmUp(meter: AlongMeterHandle): Promise<void> {
+  await addon()
+    .measureAlong(meter, 0, Uint32Array.of(0))
+    .catch(() => {});
+}

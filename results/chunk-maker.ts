@@ -3,7 +3,7 @@ import type { Chunk, JobInput, Plan } from "../job/job.js";
 import { addon } from "../native/addon.js";
 import type { SinkHandle } from "../native/surface/devices.js";
 import type { MadeChunk, SinkContextHandle } from "../native/surface/results.js";
-import { createAlongMeter, reductionFor } from "./along-meter.js";
+import { createAlongMeter, reductionFor, warmUp } from "./along-meter.js";
 import { releaseChunk } from "./buffers.js";
 import { sinkFolds } from "./fold-columns.js";
 import { keepsPredecessors, Layout, predecessorType } from "./layout.js";
@@ -13,6 +13,8 @@ import { noTotals } from "./summary.js";
 /** A chunk in the making. A kernel delivers each source to the sink once, so a retry needs a new one. */
 export interface OpenChunk {
   sink: SinkHandle;
+  /** Resolves once the job's sinks are set up. Delivering rows earlier is safe, but would count that time as a kernel's. */
+  ready: Promise<void> | undefined;
   finish(): Promise<Chunk>;
   /** Safe at any time: while a kernel still runs, and after `finish`. */
   abandon(): void;
@@ -38,6 +40,7 @@ export class ChunkMaker {
   private readonly input: JobInput;
   private readonly layout: Layout;
   private context: SinkContextHandle | undefined;
+  private ready: Promise<void> | undefined;
 
   constructor(plan: Plan, input: JobInput) {
     this.plan = plan;
@@ -75,7 +78,7 @@ export class ChunkMaker {
       cutoff: cutoffOf(plan),
       isa: process.env.MINPLUS_ISA ?? "",
     });
-    if (along) native.release(along);
+    if (along) this.ready = warmUp(along).finally(() => native.release(along));
     const counted = index < this.layout.distanceChunks;
     const sink = native.createSink(this.context, {
       ...this.layout.verticesOf(index),
@@ -85,6 +88,7 @@ export class ChunkMaker {
     });
     return {
       sink,
+      ready: this.ready,
       async finish() {
         try {
           const { totals, foldTotals, parts } = await native.finishSink(sink);
