@@ -5,7 +5,6 @@ import { usableCores } from "../../common/machine.js";
 import { packageRoot } from "../../common/package.js";
 import { readPages } from "../../node-agent/cluster/inputs/blob-pages.js";
 import { HeldBlob } from "../../node-agent/cluster/inputs/held-blob.js";
-import { PEER_TIMEOUT_MS } from "../../node-agent/cluster/inputs/peer-blobs.js";
 import { Peers } from "../../node-agent/cluster/peers.js";
 import { BLOB_PAGE_BYTES } from "../../rpc/blob-pages.js";
 import type { Blob } from "../../rpc/job-schemas.js";
@@ -18,6 +17,8 @@ import { type Servers, withServers } from "./servers.js";
 
 /** A graph is nearly all in two arrays of one size, its targets and its weights, which travel side by side. */
 const ARRAY_BYTES = 192 << 20;
+/** An agent gives a source up sooner, but then goes on over gRPC. */
+const TIMEOUT_MS = 60_000;
 
 export interface SpreadCosts {
   /** From a coordinator's data directory to an agent, in bytes a second. */
@@ -42,7 +43,7 @@ async function measure(servers: Servers, folder: string, transport: Peers): Prom
   };
   const arrays = [await stored(ARRAY_BYTES), await stored(ARRAY_BYTES - 4)];
 
-  const options = { security: { insecure: false }, timeoutMs: PEER_TIMEOUT_MS, transport };
+  const options = { security: { insecure: false }, timeoutMs: TIMEOUT_MS, transport };
   const read = async (address: string, blob: Blob) => {
     const held = new HeldBlob(blob);
     const sound = await readPages(held, { address: `${address}/bench`, ticket: "" }, options, () => {});
