@@ -46,8 +46,8 @@ async function measure(servers: Servers, folder: string, transport: Peers): Prom
   const options = { security: { insecure: false }, timeoutMs: TIMEOUT_MS, transport };
   const read = async (address: string, blob: Blob) => {
     const held = new HeldBlob(blob);
-    const sound = await readPages(held, { address: `${address}/bench`, ticket: "" }, options, () => {});
-    held.drop();
+    const source = { address: `${address}/bench`, ticket: "" };
+    const sound = await readPages(held, source, options, () => {}).finally(() => held.drop());
     if (!sound) throw new Error("a blob came with the wrong hash");
   };
   const medianSeconds = async (address: string, blobs: Blob[]) => {
