@@ -68,6 +68,10 @@ function(add_addon name)
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
     # Pool threads outlive the worker thread that loaded the addon, so its code must stay mapped.
     target_link_options(${name} PRIVATE "LINKER:-z,nodelete")
+    if(CMAKE_CXX_FLAGS MATCHES "-stdlib=libc[+][+]")
+      # Node has loaded libstdc++, which would take over half of a shared libc++'s exception handling, and abort.
+      target_link_options(${name} PRIVATE -static-libstdc++ "LINKER:--exclude-libs,ALL")
+    endif()
   elseif(APPLE)
     # Node-API's functions are in the program that loads the addon.
     target_link_options(${name} PRIVATE "LINKER:-undefined,dynamic_lookup")
