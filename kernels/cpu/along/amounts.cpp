@@ -8,7 +8,7 @@ namespace {
 
 template <class T>
 Array<T> arrayOf(const std::vector<T>& values) {
-  const Array<T> array(values.size());
+  Array<T> array(values.size());
   std::copy(values.begin(), values.end(), array.begin());
   return array;
 }
