@@ -51,18 +51,4 @@ class NearestTargets {
   double depth_ = 0;
 };
 
-// A RowSink may be one of these too. It selects the nearest from whatever it is given, so a kernel need not ask.
-class NearestSink {
- public:
-  virtual ~NearestSink() = default;
-  // Null if every target is kept. The sinks of one job all give the same.
-  virtual const NearestTargets* nearest() const = 0;
-};
-
-template <class Sink>
-const NearestTargets* nearestOf(const Sink& sink) {
-  const auto* selecting = dynamic_cast<const NearestSink*>(&sink);
-  return selecting != nullptr ? selecting->nearest() : nullptr;
-}
-
 }  // namespace minplus

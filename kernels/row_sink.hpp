@@ -1,11 +1,16 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 
 #include "kernels/cell.hpp"
+#include "kernels/folds/sum.hpp"
 
 namespace minplus {
+
+class NearestTargets;
+struct Folds;
 
 __extension__ using Uint128 = unsigned __int128;
 
@@ -58,6 +63,16 @@ class RowSink {
   // True when a kernel may do so over columns() alone, or over every vertex if that is empty.
   virtual bool takesColumnTotals() const { return takesTotals(); }
   virtual void putTotals(uint32_t source, const RowTotals& totals) = 0;
+
+  // Null unless a kernel may take the job's folds and the totals itself, over columns() and up to the folds' limit. A
+  // sink with folds takes no plain totals, so a kernel that knows nothing of them delivers rows, and the sink folds
+  // those.
+  virtual std::shared_ptr<const Folds> folds() const { return nullptr; }
+  // Delivers a source to a sink that has given its folds. The source counts in its own sums, and not in its totals.
+  virtual void putSums(uint32_t /*source*/, const RowTotals& /*totals*/, std::span<const Sum> /*sums*/) {}
+
+  // Null if every target is kept. The sink selects the nearest from whatever it is given, so a kernel need not ask.
+  virtual const NearestTargets* nearest() const { return nullptr; }
 
   // The targets that matter for `source`, ascending, or empty for all. A search may stop once they are settled: the
   // sink reads no other cell.

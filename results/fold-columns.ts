@@ -1,8 +1,10 @@
 // The folds of a job on their way to a sink, and from its chunks to the columns of --per-source.
+
 import { amountColumns, SUM_BYTES } from "../job/folds.js";
 import { type JobInput, type Plan, resultVertices } from "../job/job.js";
 import { VertexSplit } from "../job/vertex-split.js";
 import type { SinkContextOptions } from "../native/surface/results.js";
+import { addFloats } from "./summary.js";
 
 /** Both copies of a split vertex get its amount. No row counts more than one of them. */
 function searchedAmounts(
@@ -24,20 +26,11 @@ export function sinkFolds(plan: Plan, input: JobInput): SinkContextOptions["fold
   return { list, amounts: searchedAmounts(plan, input) };
 }
 
-/** `pages` are the parts "sums" of the same sources. Each addition keeps its error, as in kernels/folds/sum.hpp. */
+/** `pages` are the parts "sums" of the same sources. */
 export function foldColumns(folds: number, pages: readonly Uint8Array[]): Float64Array[] {
   const views = pages.map(({ buffer, byteOffset, length }) => new DataView(buffer, byteOffset, length));
-  const sumAt = (offset: number) => {
-    let [high, low] = [0, 0];
-    for (const view of views) {
-      const term = view.getFloat64(offset, true);
-      const next = high + term;
-      const taken = next - high;
-      low += high - (next - taken) + (term - taken) + view.getFloat64(offset + SUM_BYTES / 2, true);
-      high = next;
-    }
-    return Number.isFinite(high) ? high + low : high;
-  };
+  const sumAt = (offset: number) =>
+    addFloats(views.flatMap((view) => [view.getFloat64(offset, true), view.getFloat64(offset + SUM_BYTES / 2, true)]));
   const rows = (pages[0]?.length ?? 0) / (folds * SUM_BYTES);
   return Array.from({ length: folds }, (_, fold) =>
     new Float64Array(rows).map((_, row) => sumAt((row * folds + fold) * SUM_BYTES)),

@@ -15,8 +15,8 @@ export function noTotals(plan: Plan): Totals {
   return { reached: 0, sum: isFloat(plan.cell) ? 0 : 0n, max: null };
 }
 
-/** With compensation. */
-function addFloats(terms: readonly number[]): number {
+/** Each addition keeps its rounding error, so the order and the signs of the terms hardly matter. */
+export function addFloats(terms: readonly number[]): number {
   let [rounded, lost] = [0, 0];
   for (const term of terms) {
     const next = rounded + term;

@@ -3,6 +3,7 @@
 #include "native/results/binding.hpp"
 #include "native/results/csv.hpp"
 #include "native/results/parquet.hpp"
+#include "native/results/ranked_rows.hpp"
 #include "native/results/table_rows.hpp"
 
 namespace minplus::binding {
@@ -106,6 +107,16 @@ Napi::Value listTotals(Call call) {
   return makeRows(call, [=] { return results::listTotals(parts, floating, decimals, wide); });
 }
 
+Napi::Value rankRows(Call call) {
+  std::vector<Bytes> columns;
+  forEachItem(call[0], "columns", [&](Napi::Value column) { columns.push_back(toBytes(column, "a column")); });
+  const results::Ranking ranking = readObject(call[1], "ranking", [](Fields& given) {
+    return results::Ranking{given.get("sources", toArray<uint32_t>), given.get("type", toStored),
+                            given.flag("fractional")};
+  });
+  return makeRows(call, [=] { return results::rankRows(columns, ranking); });
+}
+
 Napi::Value formatTable(Call call) {
   const auto labels = toHandle<const Labels>(call[0], "labels");
   return makeBytes(call, [labels, columns = toColumns(call[1])] { return results::formatTable(*labels, columns); });
@@ -133,6 +144,7 @@ Napi::Value encodeRowGroup(Call call) {
 
 const Export kListCells("listCells", listCells);
 const Export kListTotals("listTotals", listTotals);
+const Export kRankRows("rankRows", rankRows);
 const Export kCreateLabels("createLabels", createLabels);
 const Export kFormatTable("formatTable", formatTable);
 const Export kCreateIds("createIds", createIds);

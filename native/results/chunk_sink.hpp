@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/folds/fold_sink.hpp"
+#include "kernels/folds/folds.hpp"
 #include "kernels/row_sink.hpp"
 #include "native/results/block.hpp"
 #include "native/results/row_sums.hpp"
@@ -39,7 +39,7 @@ struct ChunkParts {
   std::optional<Bytes> sums;
 };
 
-class ChunkSink final : public RowSink, public NearestSink, public FoldSink {
+class ChunkSink final : public RowSink {
  public:
   ChunkSink(std::shared_ptr<const SinkContext> context, const ChunkOptions& options);
 

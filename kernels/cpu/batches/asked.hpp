@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "kernels/cpu/batch_kernel.hpp"
-#include "kernels/folds/fold_sink.hpp"
+#include "kernels/folds/folds.hpp"
 
 namespace minplus::cpu {
 
@@ -12,7 +12,7 @@ namespace minplus::cpu {
 struct Asked {
   // A kernel that cannot weigh vertices by amounts leaves such folds to the sink.
   Asked(const RowSink& sink, bool takesAmounts)
-      : offered(foldsOf(sink)),
+      : offered(sink.folds()),
         folds(offered && (takesAmounts || offered->columns() == 0) ? offered.get() : nullptr),
         totals(folds != nullptr || sink.takesColumnTotals()),
         paths(sink.keepsPaths()) {
@@ -21,7 +21,7 @@ struct Asked {
   }
 
   bool by(const RowSink& sink) const {
-    return offered == foldsOf(sink) && (offered || totals == sink.takesColumnTotals()) && paths == sink.keepsPaths() &&
+    return offered == sink.folds() && (offered || totals == sink.takesColumnTotals()) && paths == sink.keepsPaths() &&
            std::ranges::equal(columns, sink.columns());
   }
 

@@ -155,7 +155,7 @@ class Backward final : public BatchSolver {
       : graph_(std::move(graph)), limit_(lengthLimit(options.cell, options.radius, graph_->fractional())) {}
 
   void solve(std::span<const uint32_t> sources, RowSink& sink) override {
-    const NearestTargets* nearest = nearestOf(sink);
+    const NearestTargets* nearest = sink.nearest();
     require(nearest != nullptr && nearest->hasExactOffsets() && !sink.keepsPaths(),
             "a backward search needs a sink of nearest targets, without paths and without float potentials");
     const Labels& labels = labelsFor(*nearest);

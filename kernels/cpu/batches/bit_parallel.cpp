@@ -196,8 +196,8 @@ class BitParallel final : public BatchSolver {
       for (size_t index = 0; index < sources.size(); ++index) before[index] = search.totals(index).reached;
     });
     for (size_t index = 0; index < sources.size(); ++index) {
-      putSums(sink, sources[index], totalsOf(search.totals(index), sink.cell()),
-              std::span(sums).subspan(index * count, count));
+      sink.putSums(sources[index], totalsOf(search.totals(index), sink.cell()),
+                   std::span(sums).subspan(index * count, count));
     }
   }
 

@@ -128,7 +128,7 @@ class Dijkstra final : public BatchSolver {
         workspaces_(footprint.budgetWithin(options.memory), footprint.workspaceBytes) {}
 
   void solve(std::span<const uint32_t> sources, RowSink& sink) override {
-    const NearestTargets* nearest = nearestOf(sink);
+    const NearestTargets* nearest = sink.nearest();
     const size_t shares = std::min(sources.size(), size_t{4} * pool_.threads());
     pool_.parallelFor(shares, [&](size_t share) {
       workspaces_.borrow(

@@ -233,7 +233,7 @@ class Lanes final : public BatchSolver {
     for (size_t index = 0; index < sources.size(); ++index) {
       RowTotals totals = sweep.totals(index);
       if (isFloat(sink.cell()) && !isFloat(program.lane)) totals = asFloatTotals(totals, 1, sink.cell());
-      program.folds != nullptr ? putSums(sink, sources[index], totals, sweep.sums(index))
+      program.folds != nullptr ? sink.putSums(sources[index], totals, sweep.sums(index))
                                : sink.putTotals(sources[index], totals);
     }
   }

@@ -156,7 +156,7 @@ void Delivery::putTotals(RowSink& sink, uint32_t row, PartialTotals totals) cons
   const uint32_t source = sourceOf(row);
   if (sink.columns().empty() || std::ranges::binary_search(sink.columns(), source)) --totals.reached;
   const RowTotals others = totalsOf(totals, program_.format.cell, program_.format.floating);
-  form_ == Form::sums ? putSums(sink, source, others, (*order_.summer)[row]) : sink.putTotals(source, others);
+  form_ == Form::sums ? sink.putSums(source, others, (*order_.summer)[row]) : sink.putTotals(source, others);
 }
 
 const void* Delivery::asCells(const std::byte* values, size_t count, std::vector<uint64_t>& room) const {

@@ -1,7 +1,7 @@
 // Takes a job's folds over rows on the device, and copies back only their sums: 16 bytes for each fold of a row.
 #pragma once
 
-#include "kernels/folds/fold_sink.hpp"
+#include "kernels/folds/folds.hpp"
 #include "native/cuda/search/rows.hpp"
 
 namespace minplus::cuda {

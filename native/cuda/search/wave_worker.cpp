@@ -76,7 +76,7 @@ void WaveWorker::takeTotals(RowSink& sink) {
 
 void WaveWorker::beginDelivery(RowSink& sink) {
   TreeGrower* growing = sink.keepsPaths() ? trees.get() : nullptr;
-  RowSummer* summing = summer && summer->takes(foldsOf(sink).get()) ? summer.get() : nullptr;
+  RowSummer* summing = summer && summer->takes(sink.folds().get()) ? summer.get() : nullptr;
   delivery_.begin({static_cast<uint32_t>(first_), due(), totals_, runner_.wanted().longest, growing, summing}, sink);
   queueDelivery();
 }

@@ -94,7 +94,7 @@ WaveWorkers::Lease WaveWorkers::lease(std::span<const uint32_t> sources, size_t 
     }
     if (slot == slots_.end() && (slot = freeSlot()) != slots_.end()) {
       if (sink.keepsPaths() && !slot->worker->trees) slot->worker->trees = makeTrees();
-      if (foldsOf(sink) && !slot->worker->summer) slot->worker->summer = makeSummer(foldsOf(sink));
+      if (sink.folds() && !slot->worker->summer) slot->worker->summer = makeSummer(sink.folds());
       slot->ahead.assign(sources.begin() + count, sources.end());
       slot->firstAhead = count;
       slot->totalsOnly = sink.takesTotals();
