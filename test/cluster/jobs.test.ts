@@ -59,12 +59,13 @@ test("jobs wait for an agent and for their turn, through a restart, and can be c
 
 test("a graph travels once, a damaged copy is replaced, and retention removes it with its jobs", async () => {
   const cluster = Cluster.forTest();
-  const coordinator = await cluster.coordinator(["--agent-timeout", "10m"]);
+  const coordinator = await cluster.coordinator(["--agent-timeout", "10m", "--keep-delivered"]);
   const agent = await cluster.agent();
   const bytes = (transfer) => coordinator.metric(`minplus_coordinator_transferred_bytes_total{transfer="${transfer}"}`);
   const blobs = () => readdirSync(join(cluster.data, "blobs")).map((name) => join(cluster.data, "blobs", name));
-  const run = () =>
-    solve("apsp", graphFile(cluster), { method: "sssp", kernel: "dijkstra", coordinator: cluster.address });
+  // A job with only a summary may leave nothing in the data directory.
+  const options = { method: "sssp", kernel: "dijkstra", perSource: join(cluster.folder, "sources.csv"), force: true };
+  const run = () => solve("apsp", graphFile(cluster), { ...options, coordinator: cluster.address });
   await run();
   const once = [await bytes("upload"), await bytes("download")];
   await run();

@@ -16,7 +16,7 @@ const blob = { sha256: "a".repeat(64), size: 8 };
 
 function record(position, state = "queued") {
   const graph = { csr: { offsets: blob, targets: blob }, undirected: false };
-  const question = { problem: "apsp", keep: true, paths: false, compress: false, perSource: false };
+  const question = { problem: "apsp", keep: true, paths: false, compress: false, perSource: false, harmonic: false };
   const id = String(999 - position).padStart(12, "0");
   return {
     id,
