@@ -39,6 +39,7 @@ test.each([
 
 test.each([
   ["plain.zarr", BATCHES],
+  ["nearest.zarr", { ...BATCHES, nearest: 3 }],
   ["subset.zarr", { ...PAGES, compress: true, sources: [1, 70], targets: [2, 80] }],
 ])("%s is published with its totals", async (publish, options) => {
   const output = join(scratchFolder(), "local.zarr");

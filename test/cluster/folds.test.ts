@@ -9,6 +9,7 @@ import { Rig } from "./support/rig.js";
 
 const rig = new Rig({ agents: ["sharing", "streaming"] });
 const { cluster } = rig;
+rig.settings.flags.push("--results", join(cluster.folder, "results"));
 afterAll(() => cluster.stop());
 
 const jobs = Array.from({ length: 100 }, (_, place) => [3 * place + 1, place + 0.1] as const);
@@ -30,6 +31,12 @@ test("by pages, beside a compressed result", async () => {
   expect(unlikeLocal(await solve("pages", { ...FEW_PAGES.options, ...stored, coordinator: cluster.address }))).toEqual(
     [],
   );
+});
+
+test("beside a published result", async () => {
+  await rig.repair();
+  const published = { ...FEW_BATCHES.options, publish: "d.zarr", coordinator: cluster.address };
+  expect(unlikeLocal(await solve("published", published))).toEqual([]);
 });
 
 test("by batches, through the death of the coordinator", async () => {

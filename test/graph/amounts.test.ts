@@ -4,6 +4,7 @@ import { parquetWriteBuffer } from "hyparquet-writer";
 import { expect, test } from "vitest";
 import { readAmounts } from "../../graph/amounts/table.js";
 import { readGraph } from "../../graph/read.js";
+import { membersOf, zip } from "./archives.js";
 import { saved } from "./support.js";
 
 const PARQUET_COLUMNS = [
@@ -11,6 +12,16 @@ const PARQUET_COLUMNS = [
   { name: "jobs", data: [1200.5, 2] },
   { name: "__index_level_0__", data: [7n, 9n] },
 ];
+
+const cell = (value) =>
+  typeof value === "string" ? `<c t="inlineStr"><is><t>${value}</t></is></c>` : `<c><v>${value}</v></c>`;
+
+/** The sample workbook with these rows on each sheet. */
+async function workbook(...rows: unknown[][]) {
+  const sheet = `<worksheet><sheetData>${rows.map((row) => `<row>${row.map(cell).join("")}</row>`).join("")}</sheetData></worksheet>`;
+  const members = await membersOf("roads.xlsx");
+  return zip(members.map(([name, bytes]) => [name, /worksheets\/sheet/.test(name) ? Buffer.from(sheet) : bytes]));
+}
 
 async function read(path: string, options = {}, edges = "1 2\n2 3\n") {
   const graph = await readGraph(saved(edges));
@@ -69,4 +80,9 @@ test.each([
   ["id,jobs\n", "lists no vertices"],
 ])("%j is refused", async (content, message) => {
   await expect(read(saved(content))).rejects.toMatchObject({ exitCode: 2, message: expect.stringContaining(message) });
+});
+
+test("an Excel workbook", async () => {
+  const { columns } = await read(saved(await workbook(["id", "jobs"], [1, 1200.5], [3, 2])));
+  expect(columns).toEqual({ jobs: [1200.5, 0, 2] });
 });

@@ -1,41 +1,13 @@
 // Fuzzes the readers of Parquet, Excel and npz, below the checksums that would otherwise catch the damage first.
 import { writeFileSync } from "node:fs";
-import { crc32 } from "node:zlib";
 import { parquetWriteBuffer } from "hyparquet-writer";
 import { expect, test } from "vitest";
 import { InputError } from "../../common/errors.js";
-import { withContent } from "../../graph/input/bytes.js";
 import { readGraph } from "../../graph/read.js";
 import { addon } from "../../native/addon.js";
 import { seeded } from "../support/reference.js";
+import { membersOf, zip } from "./archives.js";
 import { FUZZ_SCALE, sample, saved } from "./support.js";
-
-type Members = [name: string, bytes: Buffer][];
-
-function membersOf(name: string): Promise<Members> {
-  return withContent(saved(sample(name)), undefined, async ({ members }) => {
-    const unpacked: Members = [];
-    for (const member of members) unpacked.push([member.name, await member.open().take(member.size)]);
-    return unpacked.filter(([path]) => !/theme|styles|docProps|Content_Types|^_rels/.test(path));
-  });
-}
-
-/** An archive without compression. */
-function zip(members: Members): Buffer {
-  const words = (...values: number[]) => Buffer.from(Uint32Array.from(values).buffer);
-  const [files, index] = [[], []];
-  let offset = 0;
-  for (const [name, bytes] of members) {
-    const shared = Buffer.concat([Buffer.alloc(10), words(crc32(bytes), bytes.length, bytes.length, name.length)]);
-    files.push(Buffer.concat([words(0x04034b50), shared, Buffer.from(name), bytes]));
-    index.push(
-      Buffer.concat([words(0x02014b50), Buffer.alloc(2), shared, Buffer.alloc(10), words(offset), Buffer.from(name)]),
-    );
-    offset += files.at(-1).length;
-  }
-  const end = words(0x06054b50, 0, members.length * 0x10001, Buffer.concat(index).length, offset);
-  return Buffer.concat([...files, ...index, end, Buffer.alloc(2)]);
-}
 
 const random = seeded(23);
 const below = (bound: number) => Math.floor(random() * bound);
