@@ -5,6 +5,7 @@
 //   clang  Clang 16 with libc++, and with the integer types of macOS.
 //   here   The addon that `npm run build` made, on a system where the rest of the tests do not run.
 import { execFileSync, spawnSync } from "node:child_process";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { arm64Node, prebuildArm64 } from "./arm64.js";
 import { ask, build, fail, root } from "./cmake.js";
@@ -29,13 +30,18 @@ const disassembly = (file) =>
 
 function arm64() {
   const addon = prebuildArm64();
-  const objects = join(root, "build", "arm64", "CMakeFiles", "simd-portable.dir", "kernels", "cpu");
+  const compiled = join(root, "build", "arm64", "CMakeFiles");
+  const objects = join(compiled, "simd-portable.dir", "kernels", "cpu");
   for (const [name, instruction] of Object.entries(NEON)) {
     if (!instruction.test(disassembly(join(objects, `${name}.simd.cpp.o`)))) {
       fail(`${name}.simd.cpp has lost its vector code on ARM64: nothing in it matches ${instruction}.`);
     }
   }
-  if (FUSED.test(disassembly(addon))) fail("the addon fuses products with sums, so it would round unlike x86-64.");
+  // CMakeLists.txt lets only the sums of folds fuse.
+  for (const file of readdirSync(compiled, { recursive: true, encoding: "utf8" })) {
+    if (!file.endsWith(".o") || file.includes("fold_sums") || !FUSED.test(disassembly(join(compiled, file)))) continue;
+    fail(`${file} fuses products with sums, so it would round unlike x86-64.`);
+  }
   return { MINPLUS_ADDON: addon, MINPLUS_TEST_NODE: arm64Node() };
 }
 

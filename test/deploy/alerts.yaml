@@ -170,7 +170,10 @@ tests:
       - *coordinator
       - *leader
       - { series: 'minplus_object_store_requests_total{instance="g", outcome="ok"}', values: 0+100x70 }
-      - { series: 'minplus_object_store_requests_total{instance="g", outcome="retried"}', values: 0+1x19 20+10x20 220x30 }
+      - {
+          series: 'minplus_object_store_requests_total{instance="g", outcome="retried"}',
+          values: 0+1x19 20+10x20 220x30,
+        }
       - { series: 'minplus_object_store_requests_total{instance="g", outcome="failed"}', values: 0x44 1x20 }
     promql_expr_test:
       - { expr: *firing, eval_time: 19m, exp_samples: [] }
