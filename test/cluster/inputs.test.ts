@@ -97,14 +97,11 @@ const sizeOf = (message) => blobsOf(message).reduce((sum, { size }) => sum + siz
 const sent = () => coordinator.metric('minplus_coordinator_transferred_bytes_total{transfer="download"}');
 const received = (agent, from) => agent.metric(`minplus_agent_input_received_bytes_total{from="${from}"}`);
 const lastPlanning = () => coordinator.logged("job planned").at(-1);
-const childOf = ({ child: { pid } }) => Number.parseInt(readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8"), 10);
 
 /** Resolves with the process that takes the next order, which is stopped so that it cannot finish. */
 async function nextPlanner(orders, place) {
   const agent = agents[(await until(() => orders()[place])).agent];
-  const pid = await until(() => childOf(agent));
-  // Between fork and exec, stopping the child would stop its agent too.
-  await until(() => readFileSync(`/proc/${pid}/cmdline`, "utf8").includes("planning-process"));
+  const pid = await agent.childRunning("planning-process");
   process.kill(pid, "SIGSTOP");
   return { agent, pid };
 }

@@ -24,7 +24,7 @@ afterAll(() => cluster.stop());
 
 const about = (file) => readFileSync(`/proc/${coordinator.child.pid}/${file}`, "utf8");
 const peakBytes = () => 1024 * Number(/VmHWM:\s*(\d+)/.exec(about("status"))[1]);
-const graphProcess = () => until(() => Number.parseInt(about(`task/${coordinator.child.pid}/children`), 10));
+const graphProcess = () => coordinator.childRunning("graph-process");
 const jobOf = async (id) => (await jobsOf(cluster)).find((job) => job.id === id);
 const cancel = (id) => withCoordinator({ connection: { address: cluster.address } }, (client) => client.cancel(id));
 

@@ -1,7 +1,7 @@
 // Real coordinators, agents and NATS servers on loopback, which end with the test or the file that started them.
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdtempSync, readdirSync, rmSync, statSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
@@ -33,6 +33,22 @@ export class Server {
   signal(name) {
     this.child.kill(name);
     return this.ended;
+  }
+
+  /**
+   * Resolves with the id of its child process that runs this module. Until a child has replaced its program, its parent
+   * is blocked, so stopping it sooner would stop the server too.
+   */
+  childRunning(module) {
+    const { pid } = this.child;
+    const runs = (child) => {
+      try {
+        return readFileSync(`/proc/${child}/cmdline`, "utf8").includes(module);
+      } catch {
+        return false;
+      }
+    };
+    return until(() => Number(readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").find(runs)));
   }
 
   async http(path) {
