@@ -56,7 +56,10 @@ test("kills of each process in mid-write, throttling, errors and cut connections
   servers.push(await startAgent());
   await sealing.reached;
   expect(await bucket.store.stat("results/r.zarr/zarr.json")).toBeUndefined();
-  const again = publish("r.zarr", BATCHES);
+  // The same call takes the job up. It must do so before the job ends, or it would find the name taken.
+  const notes = [];
+  const again = publish("r.zarr", { ...BATCHES, onNote: (note) => notes.push(note) });
+  await until(() => notes.some((note) => note.endsWith("is on the cluster.")));
   await servers[0].signal("SIGKILL");
   sealing.release("cut-request");
   servers.push(await startCoordinator());
