@@ -141,9 +141,11 @@ test("every query of every dashboard has data while jobs run", async () => {
     }
     await cluster.json(["jobs", "cancel", jobs.at(-1), ...access]);
   };
-  // The jobs take turns, since slow batches would keep the steps of pages waiting.
-  const ofPages = queries.filter((expr) => /page|relaxations|transfer_threads|minplus_device_/.test(expr));
-  await runFor(ofPages, "2500", PAGES.flags);
+  // The jobs take turns. Slow batches would keep the steps of pages waiting, and beside a CPU the emulated GPU holds a
+  // task too seldom for a scrape to be sure to see one.
+  const about = (pattern) => queries.filter((expr) => pattern.test(expr));
+  await runFor(about(/page|relaxations|transfer_threads/), "4000", [...PAGES.flags, "--device", "cpu"]);
+  await runFor(about(/minplus_device_/), "2500", [...PAGES.flags, "--device", "cuda"]);
   const publishing = ["--method", "sssp", "--batch-size", "1", "--device", "cpu", "--publish", "published.zarr"];
   await runFor(queries, "3000", publishing);
 
