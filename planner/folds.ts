@@ -94,11 +94,9 @@ export function withFolds<Planned extends { plan: Plan; input: JobInput }>(
   question: Question,
   vertices: number,
 ): Planned {
-  // A flag that is off stays out of the plan, whose text is part of a stamp.
-  const { harmonic, ...plan } = planned.plan;
-  const list = foldsOf(question, plan);
-  if (list.length === 0) return { ...planned, plan };
+  const list = foldsOf(question, planned.plan);
+  if (list.length === 0) return planned;
   const folds = { list, pairs: countPairs(question, vertices), cutoff: question.cutoff };
   const input = { ...planned.input, opportunities: question.opportunities?.amounts };
-  return { ...planned, plan: { ...plan, harmonic, folds }, input };
+  return { ...planned, plan: { ...planned.plan, folds }, input };
 }

@@ -5,6 +5,7 @@ import { givenValues } from "../common/option.js";
 import type { Graph } from "../graph/graph.js";
 import { scaleWeights } from "../graph/weights.js";
 import type { DeviceOffer, JobInput, Plan, Question, Tuning } from "../job/job.js";
+import { withoutUnsetLaterOptions } from "../job/option-protocols.js";
 import { PLAN_OPTIONS, type PlanOptionName } from "../job/options.js";
 import { addon } from "../native/addon.js";
 import type { BatchSurface } from "../native/surface/batches.js";
@@ -65,7 +66,7 @@ function outline({ graph, question, tuning }: PlanRequest) {
   const { problem, keep, perSource, sources, targets, pairs, sourceOrder, targetOrder } = question;
   const rows = countSources(question, vertices);
   const columns = targets?.length ?? vertices;
-  const options = givenValues(PLAN_OPTIONS, question) as Pick<Question, PlanOptionName>;
+  const options = withoutUnsetLaterOptions(givenValues(PLAN_OPTIONS, question)) as Pick<Question, PlanOptionName>;
   const dtypeChosen = tuning.dtype !== undefined;
   const ordered = sourceOrder || targetOrder ? { ordered: true } : {};
   return {
