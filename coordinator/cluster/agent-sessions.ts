@@ -7,7 +7,6 @@ import { InputError, messageOf } from "../../common/errors.js";
 import { Condition } from "../../common/synchronization.js";
 import type { DeviceOffer, Plan } from "../../job/job.js";
 import type { FromAgent, ToAgent } from "../../job/messages.js";
-import { protocolOfOptions } from "../../job/option-protocols.js";
 import type { Usage } from "../../job/usage.js";
 import type { DeviceKind } from "../../native/surface/devices.js";
 import type { SessionResponse } from "../../proto/generated/minplus/v1/SessionResponse.js";
@@ -25,7 +24,7 @@ import {
 } from "../../rpc/session.js";
 import { CallError } from "../../rpc/status.js";
 import type { Dispatcher } from "../dispatcher.js";
-import { canFinish } from "../scheduler/fitness.js";
+import { canFinish, needsLaterRelease } from "../scheduler/fitness.js";
 import type { Term } from "../state/state.js";
 
 export interface SessionOptions {
@@ -113,8 +112,7 @@ export class AgentSessions {
   lacking(kind: DeviceKind | undefined, plan: Plan | undefined): string {
     if (!this.offers(kind)) return kind ? `an agent with a ${kind} device` : "an agent";
     if (plan && !canFinish(plan, this.options.dispatcher.devices())) {
-      const later = plan.splitVertices || plan.ordered || protocolOfOptions(plan) > 1;
-      const release = later ? " of a release that knows its options," : "";
+      const release = needsLaterRelease(plan) ? " of a release that knows its options," : "";
       return `an agent${release} with the kind of device, and the memory, that it was planned for`;
     }
     const full = [...this.sessions].find((session) => session.diskFull);
