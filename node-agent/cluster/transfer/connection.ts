@@ -4,17 +4,10 @@ import { connect, isIP, type OnReadOpts, type Socket } from "node:net";
 import { type ConnectionOptions, checkServerIdentity, connect as connectTls, type SecureContext } from "node:tls";
 import { messageOf } from "../../../common/errors.js";
 import { type Address, formatAddress } from "../../../rpc/address.js";
+import { CHECKSUM_BYTES, IDLE_MILLISECONDS, PROTOCOL_HEADER, VERSION_HEADER } from "../../../rpc/page-http.js";
 import { bearer } from "../../../rpc/security.js";
 import type { Arrival } from "./arrival.js";
-import {
-  CHECKSUM_BYTES,
-  IDLE_MILLISECONDS,
-  PROTOCOL_HEADER,
-  pathOf,
-  RUN_BYTES,
-  TransferError,
-  VERSION_HEADER,
-} from "./protocol.js";
+import { pathOf, RUN_BYTES, TransferError } from "./protocol.js";
 import { Watchdog } from "./watchdog.js";
 
 const CONNECT_SECONDS = 5;

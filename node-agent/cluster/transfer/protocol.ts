@@ -19,8 +19,6 @@ import type { PageRequest } from "../../../job/messages.js";
 import { crc32c } from "../../../results/checksum.js";
 import { BLOB_NAME, blobPageOf } from "../../../rpc/blob-pages.js";
 
-export { CHECKSUM_BYTES, IDLE_MILLISECONDS, PROTOCOL_HEADER, VERSION_HEADER } from "../../../rpc/page-http.js";
-
 /** A page is summed and passed on in pieces of this size. The checksum is fastest on multiples of 48 KiB. */
 export const PIECE_BYTES = 240 << 10;
 /** The most that one read or write moves. It stays in the processor's cache between the socket and the checksum. */
