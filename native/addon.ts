@@ -30,6 +30,9 @@ const ERRORS: Record<Fault, new (message: string) => Error> = {
 /** The file that `addon` comes from. */
 export const addonPath = (): string => loadAddon().path;
 
+/** The instructions that MINPLUS_ISA holds the vector code to. With "", the addon takes the best that there are. */
+export const wantedIsa = (): string => process.env.MINPLUS_ISA ?? "";
+
 let loaded: Addon | undefined;
 
 /** Loads the addon on first use, so that `--help` and importing the library work without it. */

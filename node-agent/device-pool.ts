@@ -2,7 +2,7 @@
 import { messageOf, OutOfMemoryError, RunError } from "../common/errors.js";
 import { sizeFromEnvironment, usableCores, usableMemory } from "../common/machine.js";
 import type { DeviceOffer } from "../job/job.js";
-import { addon } from "../native/addon.js";
+import { addon, wantedIsa } from "../native/addon.js";
 import type { DeviceHandle } from "../native/surface/devices.js";
 import type { GpuAdmission } from "./gpu-admission.js";
 
@@ -116,7 +116,7 @@ function openCpu({ threads = usableCores(), deviceMemory = Infinity }: DeviceOpt
   const native = addon();
   const hostMemory = sizeFromEnvironment("MINPLUS_HOST_MEMORY") ?? Math.floor(HOST_SHARE * usableMemory());
   native.setSharedThreads(threads);
-  const cpu = native.openCpu(threads, process.env.MINPLUS_ISA ?? "");
+  const cpu = native.openCpu(threads, wantedIsa());
   const memory = Math.min(hostMemory, deviceMemory);
   const offer = { ...native.describeDevice(cpu), memory, slots: threads + EXTRA_CPU_SLOTS };
   return poolOf({ cpu, hostMemory, problems: [] }, [{ handle: cpu, offer }]);

@@ -1,7 +1,7 @@
 // Rectangles of stored values. See native/results/block.hpp for their two forms.
 import { RunError } from "../common/errors.js";
 import { bytesOf, type StoredType } from "../common/number-types.js";
-import type { Chunk, ChunkPart } from "../job/job.js";
+import type { Chunk, ChunkPart, Plan } from "../job/job.js";
 import { addon } from "../native/addon.js";
 import type { BlockHandle, Shape } from "../native/surface/results.js";
 import { using } from "./buffers.js";
@@ -17,6 +17,12 @@ export interface Block extends Shape {
 export interface Matrix {
   part: ChunkPart;
   type: StoredType;
+}
+
+/** The matrices that a result has. The first says what is reached. */
+export function matricesOf(plan: Plan): (Matrix & { name: "distance" | "along" })[] {
+  const along = plan.along ? [{ name: "along", part: "along", type: plan.along.type } as const] : [];
+  return [{ name: "distance", part: "distance", type: plan.dtype }, ...along];
 }
 
 const distancesOf = ({ plan }: Layout): Matrix => ({ part: "distance", type: plan.dtype });

@@ -1,4 +1,4 @@
-import { addon } from "../native/addon.js";
+import { addon, wantedIsa } from "../native/addon.js";
 
 /** Below this, going to another thread costs more than the sum. */
 const SUMMED_IN_PLACE = 1 << 20;
@@ -8,7 +8,7 @@ export const CRC32C_RESIDUE = 0x48674bc7;
 
 /** CRC-32C. `seed` is the checksum of the bytes that came before. */
 export function crc32c(bytes: Uint8Array, seed = 0): number {
-  return addon().crc32c(bytes, seed, process.env.MINPLUS_ISA === "portable");
+  return addon().crc32c(bytes, seed, wantedIsa() === "portable");
 }
 
 /** The same, off the event loop when the bytes are many. */

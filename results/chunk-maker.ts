@@ -1,6 +1,6 @@
 import { isFloat } from "../common/number-types.js";
 import type { Chunk, JobInput, Plan } from "../job/job.js";
-import { addon } from "../native/addon.js";
+import { addon, wantedIsa } from "../native/addon.js";
 import type { SinkHandle } from "../native/surface/devices.js";
 import type { MadeChunk, SinkContextHandle } from "../native/surface/results.js";
 import { createAlongMeter, reductionFor, warmUp } from "./along-meter.js";
@@ -76,7 +76,7 @@ export class ChunkMaker {
       predecessorType: predecessorType(this.layout.vertices),
       decimals: plan.decimals,
       cutoff: cutoffOf(plan),
-      isa: process.env.MINPLUS_ISA ?? "",
+      isa: wantedIsa(),
     });
     if (along) this.ready = warmUp(along).finally(() => native.release(along));
     const counted = index < this.layout.distanceChunks;

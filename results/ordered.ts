@@ -5,10 +5,9 @@ import { bytesOf } from "../common/number-types.js";
 import { steps } from "../common/steps.js";
 import { type ChunkPart, chunkCount } from "../job/job.js";
 import { addon } from "../native/addon.js";
-import { type Block, type ChunkSource, type Matrix, partOf, withBlock } from "./block.js";
+import { type Block, type ChunkSource, type Matrix, matricesOf, partOf, withBlock } from "./block.js";
 import { using } from "./buffers.js";
 import { Axis, type Layout, predecessorType } from "./layout.js";
-import { matricesOf } from "./tables/table.js";
 
 /** A strip may read every chunk, so strips are large. */
 const MAX_STRIP_BYTES = 2 ** 29;

@@ -1,3 +1,4 @@
+import { wantedIsa } from "../../native/addon.js";
 import { againstPeers } from "../harness/all-pairs.js";
 import { generatedGraph } from "../harness/graphs.js";
 import { againstPeak, PEAK_CELLS } from "../harness/peak.js";
@@ -8,9 +9,9 @@ export const suite: Suite = {
   rows: [
     ...PEAK_CELLS.map((cell) => ({
       name: cell,
-      run: () => againstPeak(cell, process.env.MINPLUS_ISA ?? "", cell === "uint32" ? 80 : undefined),
+      run: () => againstPeak(cell, wantedIsa(), cell === "uint32" ? 80 : undefined),
     })),
-    { name: "nothing-skipped", run: () => againstPeak("uint32", process.env.MINPLUS_ISA ?? "", undefined, true) },
+    { name: "nothing-skipped", run: () => againstPeak("uint32", wantedIsa(), undefined, true) },
     { name: "dense", run: async () => againstPeers(await generatedGraph("random", 8192, 2048, 1_000_000), undefined) },
   ],
 };

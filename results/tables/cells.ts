@@ -2,12 +2,12 @@
 import { bytesOf } from "../../common/number-types.js";
 import { steps } from "../../common/steps.js";
 import { addon } from "../../native/addon.js";
-import { type Block, type ChunkSource, type Matrix, partOf, withAssembled, withBlock } from "../block.js";
+import { type Block, type ChunkSource, type Matrix, matricesOf, partOf, withAssembled, withBlock } from "../block.js";
 import { usingEach } from "../buffers.js";
 import type { Layout } from "../layout.js";
 import { orderedStripHeight, withOrderedStrip } from "../ordered.js";
 import { TABLE } from "../output-memory.js";
-import { type Column, matricesOf, sectionForEachBand, type Table, usingRows } from "./table.js";
+import { type Column, sectionForEachBand, type Table, usingRows } from "./table.js";
 
 export const ENDS: Column[] = [
   { name: "source", type: "vertex" },

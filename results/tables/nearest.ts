@@ -4,12 +4,12 @@ import { isFloat } from "../../common/number-types.js";
 import { steps } from "../../common/steps.js";
 import { countBelow } from "../../job/vertex-split.js";
 import { addon } from "../../native/addon.js";
-import { type Block, type ChunkSource, type Matrix, partOf, withBlock } from "../block.js";
+import { type Block, type ChunkSource, type Matrix, matricesOf, partOf, withBlock } from "../block.js";
 import { usingEach } from "../buffers.js";
 import type { Layout } from "../layout.js";
 import { cellsInRow, RANKED_AT_ONCE } from "../sparse.js";
 import { ENDS } from "./cells.js";
-import { type EmitRows, matricesOf, type Rows, sectionForEachBand, type Table, usingRows } from "./table.js";
+import { type EmitRows, type Rows, sectionForEachBand, type Table, usingRows } from "./table.js";
 
 /** Lends `use` the rows of these sources, in their order. */
 async function withRanked({ plan }: Layout, rows: Rows, sources: Uint32Array, use: EmitRows): Promise<void> {

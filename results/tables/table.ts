@@ -1,9 +1,9 @@
 // A table is its columns, and its rows as they are made from chunks. An encoding turns any table into bytes.
 import { bytesOf } from "../../common/number-types.js";
-import type { ChunkPart, Plan } from "../../job/job.js";
+import type { ChunkPart } from "../../job/job.js";
 import { addon } from "../../native/addon.js";
 import type { ColumnType, TableColumn } from "../../native/surface/tables.js";
-import type { ChunkSource, Matrix } from "../block.js";
+import type { ChunkSource } from "../block.js";
 import type { Layout } from "../layout.js";
 import { oneSection, type SectionChunks } from "../outputs/sections.js";
 
@@ -23,12 +23,6 @@ export type EmitRows = (rows: Rows) => Promise<void>;
 export interface Table extends SectionChunks {
   columns: Column[];
   rows(section: number, source: ChunkSource, emit: EmitRows): Promise<void>;
-}
-
-/** The matrices that a result has, each of which is a column of its table. The first says what is reached. */
-export function matricesOf(plan: Plan): (Matrix & { name: "distance" | "along" })[] {
-  const along = plan.along ? [{ name: "along", part: "along", type: plan.along.type } as const] : [];
-  return [{ name: "distance", part: "distance", type: plan.dtype }, ...along];
 }
 
 /** The rows of an ordered result may come from any band, so it has one section. */

@@ -1,14 +1,14 @@
 // The table that each problem writes to its output.
 import { bytesOf } from "../../common/number-types.js";
 import type { Chunk } from "../../job/job.js";
-import { type Matrix, partOf, withBlock, withCut, withPairDistances } from "../block.js";
+import { type Matrix, matricesOf, partOf, withBlock, withCut, withPairDistances } from "../block.js";
 import { usingEach } from "../buffers.js";
 import { type Layout, predecessorType } from "../layout.js";
 import { oneSection } from "../outputs/sections.js";
 import { bytesIn, fillOf, sideOf, valuesOf } from "../values.js";
 import { cellsTable, ENDS } from "./cells.js";
 import { nearestTable } from "./nearest.js";
-import { type Column, matricesOf, picked, type Table } from "./table.js";
+import { type Column, picked, type Table } from "./table.js";
 
 const NO_VERTEX = 2 ** 32 - 1;
 

@@ -2,7 +2,7 @@
 // cannot reach. chunks.ts reads them.
 import { allEnded, forEachAtOnce } from "../../common/async.js";
 import { steps } from "../../common/steps.js";
-import { addon } from "../../native/addon.js";
+import { addon, wantedIsa } from "../../native/addon.js";
 import type { Store } from "../../storage/store.js";
 import { type Block, withCut } from "../block.js";
 import { using } from "../buffers.js";
@@ -79,8 +79,7 @@ export class Cutter {
   private async putShard(block: Block, region: Rectangle, place: Place, innerShape: number[]) {
     const { layout } = this;
     const inner = { type: block.type, ...rowsAndColumns(innerShape) };
-    const isa = process.env.MINPLUS_ISA ?? "";
-    const { bytes, checksum } = await addon().packShard(block.handle, region, inner, !layout.ofVertices, isa);
+    const { bytes, checksum } = await addon().packShard(block.handle, region, inner, !layout.ofVertices, wantedIsa());
     return using(bytes, async (): Promise<Stored | undefined> => {
       if (bytes.length === shardIndexBytes(layout.chunkShape, innerShape) && !this.everyKey) return undefined;
       await this.put(chunkKey(layout, place), [bytes]);

@@ -1,10 +1,9 @@
 // Cuts a job's chunks into the objects of the arrays `distance`, `along` and `predecessor`. It needs only the job's
 // layout, so whoever computed a chunk can do it.
 import type { Chunk } from "../../job/job.js";
-import { partOf, withBlock } from "../block.js";
+import { matricesOf, partOf, withBlock } from "../block.js";
 import { keepsPredecessors, type Layout, predecessorType } from "../layout.js";
 import { isSparse } from "../sparse.js";
-import { matricesOf } from "../tables/table.js";
 import type { ArrayLayout, Stored } from "./array-layout.js";
 import { Cutter, type Put } from "./cutter.js";
 import { plainGrid, shardedGrid } from "./grid.js";

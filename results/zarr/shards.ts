@@ -1,7 +1,7 @@
 // Chunks as shards of compressed inner chunks. native/results/shard.hpp gives their bytes.
 import { forEachAtOnce } from "../../common/async.js";
 import { bytesOf } from "../../common/number-types.js";
-import { addon } from "../../native/addon.js";
+import { addon, wantedIsa } from "../../native/addon.js";
 import type { Store } from "../../storage/store.js";
 import { withBlock } from "../block.js";
 import { using } from "../buffers.js";
@@ -30,8 +30,6 @@ interface Index {
   checksums: Uint32Array;
   places: Uint32Array;
 }
-
-const isa = () => process.env.MINPLUS_ISA ?? "";
 
 /** Splits the chunks wherever `joins` refuses to add the next to the run so far. */
 function runsOf(chunks: InnerChunk[], joins: (last: InnerChunk, next: InnerChunk, length: number) => boolean) {
@@ -133,7 +131,14 @@ export class Shards extends ChunkFormat {
       chunks.flatMap((chunk) => [chunk.offset - part.offset, chunk.length, chunk.checksum, chunk.row, chunk.column]),
     );
     const inner = { type: this.type, ...this.grain };
-    const whole = await addon().unpackChunks(part.bytes, table, inner, { row, column, rows, columns }, cells, isa());
+    const whole = await addon().unpackChunks(
+      part.bytes,
+      table,
+      inner,
+      { row, column, rows, columns },
+      cells,
+      wantedIsa(),
+    );
     if (!whole) throw this.damage(stored);
   }
 }
