@@ -44,14 +44,16 @@ test("every function survives arguments of the wrong kind, size and range", asyn
     "returnFreedMemory",
     "registerPeak",
   ];
+  const notErrors = new Set();
   const random = seeded(11);
   const pick = (list) => list[Math.floor(random() * list.length)];
   for (const name of Object.keys(native).filter((key) => !spared.includes(key))) {
     for (let round = 0; round < 1500; round++) {
       const given = Array.from({ length: 6 }, (_, place) => pick(random() < 0.8 / (1 + place) ? handles : values));
-      await (async () => native[name](...given))().catch((error) => expect(error, name).toBeInstanceOf(Error));
+      await (async () => native[name](...given))().catch((error) => error instanceof Error || notErrors.add(name));
     }
   }
+  expect([...notErrors]).toEqual([]);
   expect(native.describeGraph(graph).vertices).toBe(70);
 });
 

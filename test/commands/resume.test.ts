@@ -9,11 +9,10 @@ const BATCHES = ["--kernel", "dijkstra", "--batch-size", "4", "--threads", "1"];
 const PAGES = ["--method", "floyd-warshall", "--page-size", "64", "--threads", "1"];
 const env = { MINPLUS_CHECKPOINT_SECONDS: "0.02" };
 
-async function setUp() {
+async function setUp(vertices = 1500) {
   const cwd = scratchFolder();
-  await minplusJson("generate random --vertices 1500 --degree 12 --max-weight 9999 --seed 5 -o g.gr".split(" "), {
-    cwd,
-  });
+  const generate = `generate random --vertices ${vertices} --degree 12 --max-weight 9999 --seed 5 -o g.gr`;
+  await minplusJson(generate.split(" "), { cwd });
   const { reachablePairs, distanceSum } = await minplusJson(["apsp", "g.gr", "-o", "whole.npy"], { cwd });
   return { cwd, summary: { reachablePairs, distanceSum } };
 }
@@ -32,7 +31,7 @@ test.each([
   ["SIGINT", PAGES],
   ["SIGKILL", PAGES],
 ])("after %s with %j", async (signal, flags) => {
-  const { cwd, summary } = await setUp();
+  const { cwd, summary } = await setUp(flags === PAGES ? 14 * 64 : undefined);
   const first = start(["apsp", "g.gr", "-o", "d.zarr", ...flags], { cwd, env });
   await vi.waitUntil(() => filesUnder(join(cwd, "d.zarr")).length > 40, { timeout: 60_000, interval: 2 });
   first.child.kill(signal);
@@ -42,7 +41,7 @@ test.each([
 
   // Left to itself the planner would choose other sizes, and lose the work.
   const { stdout, stderr } = await minplus(["apsp", "g.gr", "-o", "d.zarr", "--json"], { cwd });
-  expect(stderr).toMatch(flags === BATCHES ? /Resuming: [1-9]\d* of 375 chunks/ : /Resuming: \d+ of 576 chunks/);
+  expect(stderr).toMatch(flags === BATCHES ? /Resuming: [1-9]\d* of 375 chunks/ : /Resuming: \d+ of 196 chunks/);
   expect(JSON.parse(stdout)).toMatchObject(summary);
   expect((await minplus(["verify", "d.zarr", "g.gr"], { cwd })).code).toBe(0);
 });

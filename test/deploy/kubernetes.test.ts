@@ -131,7 +131,9 @@ describe.each(OVERLAYS)("in the %s overlay", (overlay) => {
     const cluster = Cluster.forTest();
     const bucket = overlay === "s3" ? await testBucket() : undefined;
     const asRendered = JSON.stringify([...rendered[overlay], ...rendered.secrets, ...rendered.example]);
-    const objects = JSON.parse(asRendered.replaceAll("s3://YOUR-BUCKET", bucket?.url));
+    // The emulator would take half a minute over the example's own graph.
+    const sized = overlay === "gpu" ? asRendered.replace('"--vertices","1000"', '"--vertices","200"') : asRendered;
+    const objects = JSON.parse(sized.replaceAll("s3://YOUR-BUCKET", bucket?.url));
     const pods = new Pods(cluster, objects);
     const [coordinators, agents, nats] = await Promise.all([
       pods.serve("StatefulSet", "coordinator"),

@@ -1,23 +1,27 @@
 import { addon } from "../../native/addon.js";
 import { CELL_ARRAYS } from "./pages.js";
-import { bothWays, type Edge } from "./reference.js";
+import { bothWays, type Edge, edgesBySource } from "./reference.js";
 
 /** The CSR of an edge list, with loops dropped and the lightest of parallel edges kept. */
 export function csrArrays(vertices: number, edges: Edge[], { directed = true, weighted = true } = {}) {
-  const arcs = (directed ? edges : bothWays(edges))
-    .filter(([source, target]) => source !== target)
-    .sort((a, b) => a[0] - b[0] || a[1] - b[1] || (a[2] < b[2] ? -1 : 1))
-    .filter((arc, index, all) => index === 0 || arc[0] !== all[index - 1][0] || arc[1] !== all[index - 1][1]);
   const offsets = new Uint32Array(vertices + 1);
-  for (const [source] of arcs) offsets[source + 1]++;
-  for (let vertex = 0; vertex < vertices; vertex++) offsets[vertex + 1] += offsets[vertex];
-  const values = arcs.map((arc) => arc[2]);
+  const [targets, values] = [[], []];
+  edgesBySource(vertices, directed ? edges : bothWays(edges)).forEach((leaving, source) => {
+    const lightest = new Map();
+    for (const edge of leaving) if (!(lightest.get(edge[1]) <= edge[2])) lightest.set(edge[1], edge[2]);
+    lightest.delete(source);
+    for (const target of new Uint32Array([...lightest.keys()]).sort()) {
+      targets.push(target);
+      values.push(lightest.get(target));
+    }
+    offsets[source + 1] = targets.length;
+  });
   const weights = () => {
-    if (values.some((value) => typeof value === "number" && !Number.isInteger(value))) return Float64Array.from(values);
-    if (values.every((value) => Math.abs(Number(value)) < 2 ** 31)) return Int32Array.from(values, Number);
+    if (values.some((value) => typeof value === "number" && !Number.isInteger(value))) return new Float64Array(values);
+    if (values.every((value) => Math.abs(Number(value)) < 2 ** 31)) return new Int32Array(values.map(Number));
     return BigInt64Array.from(values, BigInt);
   };
-  return { offsets, targets: Uint32Array.from(arcs, (arc) => arc[1]), weights: weighted ? weights() : null, directed };
+  return { offsets, targets: new Uint32Array(targets), weights: weighted ? weights() : null, directed };
 }
 
 export function nativeGraph(vertices: number, edges: Edge[], options = {}) {

@@ -20,30 +20,49 @@ export function randomEdges(seed: number, vertices: number, edges: number, weigh
 }
 
 export function bothWays(edges: Edge[]): Edge[] {
-  return edges.flatMap(([source, target, weight]): Edge[] => [
-    [source, target, weight],
-    [target, source, weight],
-  ]);
+  const arcs: Edge[] = [];
+  for (const edge of edges) arcs.push(edge, [edge[1], edge[0], edge[2]]);
+  return arcs;
 }
 
-/** Bellman-Ford, in the weights' own arithmetic, for a graph with no negative cycle. Null is unreachable. */
-export function distancesFrom(vertices: number, edges: Edge[], source: number) {
-  const distance = new Array(vertices).fill(null);
-  distance[source] = typeof edges[0]?.[2] === "bigint" ? 0n : 0;
-  for (let changed = true; changed; ) {
-    changed = false;
-    for (const [from, to, weight] of edges) {
-      if (distance[from] === null) continue;
-      const through = distance[from] + weight;
-      if (distance[to] === null || through < distance[to]) {
+export function edgesBySource(vertices: number, edges: Edge[]): Edge[][] {
+  const leaving: Edge[][] = Array.from({ length: vertices }, () => []);
+  for (const edge of edges) leaving[edge[0]].push(edge);
+  return leaving;
+}
+
+/**
+ * Bellman-Ford with a queue, in the weights' own arithmetic, for a graph with no negative cycle. Returns the function
+ * that gives a source's distances. Null is unreachable.
+ */
+function bellmanFord(vertices: number, edges: Edge[]) {
+  const leaving = edgesBySource(vertices, edges);
+  const heads = leaving.map((own) => own.map((edge) => edge[1]));
+  const weights = leaving.map((own) => own.map((edge) => edge[2]));
+  return (source: number) => {
+    const distance = new Array(vertices).fill(null);
+    distance[source] = typeof edges[0]?.[2] === "bigint" ? 0n : 0;
+    const [queue, queued] = [[source], new Uint8Array(vertices)];
+    for (const from of queue) {
+      queued[from] = 0;
+      for (let arc = 0; arc < heads[from].length; arc++) {
+        const to = heads[from][arc];
+        const through = distance[from] + weights[from][arc];
+        if (distance[to] !== null && through >= distance[to]) continue;
         distance[to] = through;
-        changed = true;
+        if (!queued[to]) queue.push(to);
+        queued[to] = 1;
       }
     }
-  }
-  return distance;
+    return distance;
+  };
+}
+
+export function distancesFrom(vertices: number, edges: Edge[], source: number) {
+  return bellmanFord(vertices, edges)(source);
 }
 
 export function allDistances(vertices: number, edges: Edge[]) {
-  return Array.from({ length: vertices }, (_, source) => distancesFrom(vertices, edges, source));
+  const from = bellmanFord(vertices, edges);
+  return Array.from({ length: vertices }, (_, source) => from(source));
 }
