@@ -9,6 +9,11 @@
 //
 // cluster-state-2.tar.gz holds ring.csv and lone/, which is bound to its state and has copies of its records. Its job of
 // pages has one stamped chunk and checkpoints of format 2. Its other job was cancelled on a full disk.
+//
+// cluster-state-3.tar.gz holds lone/, with three jobs on a ring whose edges all weigh 0.25. The first two are finished:
+//   format 3   --along of 3 for each edge, --harmonic, and --opportunities of 2 for each vertex with --decay step:1
+//   format 2   --sources v09,v03 --targets v20,v05,v04 --keep-order --no-through v05
+//   format 3   --sources v01,v68 --targets v10,v00,v40 --nearest 2, which has no plan yet
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -44,10 +49,12 @@ function unpacked(directory, archive = "cluster-state-1.tar.gz") {
   return cluster;
 }
 
-async function fetched(cluster, id, file) {
+async function fetched(cluster, id, file, perSource = undefined) {
   const output = join(cluster.folder, file);
   const connection = { address: cluster.address };
-  await withCoordinator({ connection }, (coordinator) => fetchJob(coordinator, id, { output, force: false }));
+  await withCoordinator({ connection }, (coordinator) =>
+    fetchJob(coordinator, id, { output, perSource, force: false }),
+  );
   return output;
 }
 
@@ -97,6 +104,35 @@ test("a job with stamps, and checkpoints of format 2, goes on from them", async 
   expect([before.size, cluster.writtenAgainSince(before)]).toEqual([1, []]);
   const steps = coordinator.logged("task done").filter(({ task }) => task === "diagonal" || task === "relax");
   expect(steps.length, "the steps that the checkpoints did not spare").toBeLessThan(4);
+});
+
+test("records of formats 2 and 3 keep their questions, and lost chunks are computed from their plans", async () => {
+  const cluster = unpacked("lone", "cluster-state-3.tar.gz");
+  const lost = [...cluster.stored().keys()].filter((path) => path.endsWith("/0.chunk"));
+  for (const path of lost) rmSync(path);
+  const before = cluster.stored();
+  await cluster.coordinator(FLAGS);
+  await cluster.agent();
+  const [folds, zones, nearest] = await jobsOf(cluster);
+  const rowsOf = (path) => readFileSync(path, "utf8").trim().split("\n").slice(1);
+
+  const perSource = join(cluster.folder, "sources.csv");
+  const cells = VERTICES.flatMap((from) =>
+    VERTICES.filter((to) => to !== from).map((to) => {
+      const hops = (to - from + 70) % 70;
+      return `${name(from)},${name(to)},${hops / 4},${3 * hops}`;
+    }),
+  );
+  expect(rowsOf(await fetched(cluster, folds.id, "folds.csv", perSource))).toEqual(cells);
+  const harmonic = VERTICES.slice(1).reduce((sum, hops) => sum + 4 / hops, 0);
+  const sums = rowsOf(perSource).map((row) => row.split(",").slice(4).map(Number));
+  expect(sums).toEqual(VERTICES.map(() => [expect.closeTo(harmonic, 10), 2 * 5]));
+
+  const inOrder = ["v09,v20,2.75", "v09,v05,16.5", "v09,v04,16.25", "v03,v05,0.5", "v03,v04,0.25"];
+  expect(rowsOf(await fetched(cluster, zones.id, "zones.csv"))).toEqual(inOrder);
+  const closest = ["v01,v10,2.25", "v01,v40,9.75", "v68,v00,0.5", "v68,v10,3"];
+  expect(rowsOf(await fetched(cluster, nearest.id, "nearest.csv"))).toEqual(closest);
+  expect([lost.length, before.size, cluster.writtenAgainSince(before)]).toEqual([2, 9, []]);
 });
 
 /** A NATS server with the messages of the first release. `change` may alter the job's record. */

@@ -99,3 +99,31 @@ test("Parquet and gzipped CSV are finished from their stored work", async () => 
   const lines = Array.from({ length: 600 }, (_, vertex) => `${vertex},599,539100,1797\n`);
   expect(String(gunzipSync(readFileSync(perSource)))).toBe(`vertex,reached,sum,eccentricity\n${lines.join("")}`);
 });
+
+// The graph is a ring of 70 edges, each of weight 0.25 and 3 km. Each vertex has 2 jobs.
+describe("answers-1.tar.gz", () => {
+  const ring = Array.from({ length: 70 }, (_, vertex) => vertex);
+
+  test.each([
+    ["along.zarr", ring.map((hops) => 3 * hops)],
+    ["nearest.zarr", ring.map((hops) => (hops <= 2 ? 3 * hops : Infinity))],
+  ])("%s opens and verifies", async (name, totals) => {
+    const at = unpack("answers-1.tar.gz");
+    await verify(at(name), at("ring.csv"), { rows: 70 });
+    expect(Array.from(await (await openStored(at(name))).along.row("v00"))).toEqual(totals);
+  });
+
+  test("totals and folds are finished from their stored work", async () => {
+    const at = unpack("answers-1.tar.gz");
+    const notes = [];
+    const question = { along: "km", harmonic: true, opportunities: at("jobs.csv"), decay: "step:1" };
+    const files = { output: at("half.zarr"), perSource: at("half.csv") };
+    const onNote = (note) => notes.push(note);
+    await apsp(at("ring.csv"), { weight: "weight", directed: true, ...question, ...files, onNote });
+    expect(notes.join("\n")).toMatch(/Resuming: [1-6]\d of 70/);
+    await verify(files.output, at("ring.csv"), { rows: 70 });
+    const harmonic = ring.slice(1).reduce((sum, hops) => sum + 4 / hops, 0);
+    const { rows } = await query("SELECT harmonic, jobs::DOUBLE FROM read_csv($1)", files.perSource);
+    expect(rows).toEqual(ring.map(() => [expect.closeTo(harmonic, 10), 2 * 5]));
+  });
+});
