@@ -180,6 +180,6 @@ test("a run on a disk does not load the S3 client", async () => {
   writeFileSync(spy, 'process.on("exit", () => console.error(Object.keys(require.cache).join()));');
   const args = ["apsp", await gridFile(9), "-o", join(folder, "x.zarr")];
   const { code, stderr } = await minplus(args, { env: { NODE_OPTIONS: `--require ${spy}` } });
-  expect([code, stderr]).toEqual([0, expect.stringContaining("commander")]);
+  expect([code, stderr]).toEqual([0, expect.stringContaining("minplus.node")]);
   expect(stderr).not.toMatch(/@aws-sdk|@smithy/);
 });

@@ -18,6 +18,7 @@ const cluster = new Cluster();
 const network = new Network(cluster);
 const running = {};
 let access: string[];
+let start: (host: string) => void;
 let inBucket: Record<string, string>;
 
 function startService(deploy, compose, host) {
@@ -40,20 +41,22 @@ beforeAll(async () => {
   const compose = readYaml(deploy, "compose.yaml");
   const { agent } = compose.services;
   const gpu = readYaml(deploy, "compose.gpu.yaml").services.agent;
+  const agentAt = (host) => ({ ...agent, command: agent.command.map((word) => word.replace("agent:", `${host}:`)) });
   compose.services.gpu = {
-    ...agent,
-    command: agent.command.map((argument) => argument.replace("agent:", "gpu:")),
+    ...agentAt("gpu"),
     environment: { ...agent.environment, ...gpu.environment, MINPLUS_EMULATED_GPUS: "1" },
   };
+  compose.services.peer = agentAt("peer");
   const hosts = ["prometheus", "nats", "coordinator", "agent", "gpu"];
-  for (const host of hosts) network.add(host);
+  for (const host of [...hosts, "peer"]) network.add(host);
 
   const config = readYaml(deploy, "prometheus", "prometheus.yaml");
   config.global.scrape_interval = "500ms";
   config.scrape_configs.at(-1).static_configs[0].targets.push("gpu:9090");
   writeFileSync(join(deploy, "prometheus", "prometheus.yaml"), network.move(stringify(config), "prometheus", {}));
 
-  for (const host of hosts) startService(deploy, compose, host);
+  start = (host) => startService(deploy, compose, host);
+  for (const host of hosts) start(host);
   await untilAnswers(running.prometheus, `http://${network.addressOf("prometheus")}:9090/-/ready`);
   for (const host of ["agent", "gpu"]) await running[host].waitFor("connected");
   const secret = (name) => join(deploy, "secrets", "private", name);
@@ -141,8 +144,10 @@ test("every query of every dashboard has data while jobs run", async () => {
     }
     await cluster.json(["jobs", "cancel", jobs.at(-1), ...access]);
   };
-  // The jobs take turns. Slow batches would keep the steps of pages waiting, and beside a CPU the emulated GPU holds a
-  // task too seldom for a scrape to be sure to see one.
+  // The jobs take turns, since slow batches would keep the steps of pages waiting. Beside a CPU the emulated GPU gets so
+  // few pages that scrapes may miss them all. So a second CPU exchanges pages with the first, and the GPU has its own job.
+  start("peer");
+  await running.peer.waitFor("connected");
   const about = (pattern) => queries.filter((expr) => pattern.test(expr));
   await runFor(about(/page|relaxations|transfer_threads/), "4000", [...PAGES.flags, "--device", "cpu"]);
   await runFor(about(/minplus_device_/), "2500", [...PAGES.flags, "--device", "cuda"]);
