@@ -1,6 +1,6 @@
 // Runs clang-format on all C++ and CUDA, and clang-tidy on every source that the build compiles. CUDA sources reach
 // clang-tidy as the emulator compiles them, and a *.simd.cpp file is checked for its last instruction set.
-import { execFile, execFileSync } from "node:child_process";
+import { execFile, execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { fileURLToPath } from "node:url";
@@ -32,6 +32,8 @@ function sourcesToTidy() {
   return [...commands.keys()];
 }
 
+// From release 21 on it skips the system's headers, and so takes less than half the time.
+const tidy = spawnSync("clang-tidy-22", ["--version"]).status === 0 ? "clang-tidy-22" : "clang-tidy";
 const tracked = execFileSync("git", ["ls-files", "*.cpp", "*.hpp", "*.h", "*.cu", "*.cuh"], { encoding: "utf8" });
 const verdicts = [await passes("clang-format", "--dry-run", "--Werror", ...tracked.trim().split("\n"))];
 const waiting = sourcesToTidy();
@@ -39,9 +41,9 @@ const count = waiting.length;
 await Promise.all(
   Array.from({ length: availableParallelism() }, async () => {
     for (let file = waiting.pop(); file; file = waiting.pop()) {
-      verdicts.push(await passes("clang-tidy", "-p", "build/tidy", "--quiet", file));
+      verdicts.push(await passes(tidy, "-p", "build/tidy", "--quiet", file));
     }
   }),
 );
-console.log(`clang-format and clang-tidy on ${count} sources: ${verdicts.includes(false) ? "failed" : "clean"}`);
+console.log(`clang-format and ${tidy} on ${count} sources: ${verdicts.includes(false) ? "failed" : "clean"}`);
 process.exitCode = verdicts.includes(false) ? 1 : 0;

@@ -19,7 +19,7 @@ constexpr double kLongestPath = 0x1p61;
 
 template <class T>
 Weights scaled(const Array<double>& weights, double scale) {
-  const Array<T> integers(weights.size());
+  Array<T> integers(weights.size());
   std::transform(weights.begin(), weights.end(), integers.begin(),
                  [&](double weight) { return static_cast<T>(std::rint(weight * scale)); });
   return integers;
@@ -45,8 +45,9 @@ ScaledGraph scaleDecimals(const Graph& graph) {
   double scale = 1;
   for (const double weight : *weights) {
     if (weight == std::rint(weight)) continue;
-    for (; std::rint(weight * scale) / scale != weight; scale *= 10) {
+    while (std::rint(weight * scale) / scale != weight) {
       if (++decimals > kMaxDecimals) return {};
+      scale *= 10;
     }
   }
   const double limit = std::min(kFirstOf16Digits, kLongestPath / graph.vertices());

@@ -186,7 +186,7 @@ class CudaDevice final : public GpuDevice, PageCells {
         : owner(std::static_pointer_cast<CudaDevice>(owner.shared_from_this())), solver(std::move(solver)) {}
 
     // This may run on the event loop, so the pool does the freeing.
-    ~CudaSolver() override {
+    ~CudaSolver() override {  // NOLINT(bugprone-exception-escape): it shares its device, so that is still there.
       owner->droppedSolvers_.add(std::move(solver));
       owner->inBackground([&device = *owner] { device.droppedSolvers_.free(); });
     }
@@ -205,7 +205,7 @@ class CudaDevice final : public GpuDevice, PageCells {
         : Page(owner.shared_from_this(), cell, size), memory(owner.recycler_.take(bytes())) {}
 
     // This may run on the event loop, so the pool does the freeing.
-    ~CudaPage() override {
+    ~CudaPage() override {  // NOLINT(bugprone-exception-escape): it shares its device, so that is still there.
       CudaDevice& owner = ownerOf(*this);
       if (owner.recycler_.giveBack(std::move(memory))) {
         owner.inBackground([&owner] {

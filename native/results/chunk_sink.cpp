@@ -30,7 +30,7 @@ const ChunkOptions& checked(const ChunkOptions& options, const SinkContext& cont
   }
   require(!options.predecessors || (options.targets.size() == vertices && context.cell != Cell::bit),
           "predecessors need whole rows of distances");
-  return options;
+  return options;  // NOLINT(bugprone-return-const-ref-from-parameter): the caller copies it at once.
 }
 
 }  // namespace

@@ -61,6 +61,7 @@ std::vector<uint32_t> searchNearest(const SinkContext& context, const NearestTar
   select(context, source, scratch.entries);
 
   std::vector<uint32_t> targets;
+  targets.reserve(scratch.entries.size());
   for (const Entry& entry : scratch.entries) targets.push_back(entry.target);
   std::sort(targets.begin(), targets.end());
   return targets;

@@ -15,7 +15,7 @@ Array<T> arrayOf(const std::vector<T>& values) {
 
 template <class W>
 Amounts pick(const Graph& graph, const Graph& along, const W& weights) {
-  const Array<std::conditional_t<std::is_same_v<W, Array<double>>, double, int64_t>> amounts(graph.arcs());
+  Array<std::conditional_t<std::is_same_v<W, Array<double>>, double, int64_t>> amounts(graph.arcs());
   for (uint32_t vertex = 0; vertex < graph.vertices(); ++vertex) {
     uint32_t twin = along.offsets[vertex];
     for (uint32_t arc = graph.offsets[vertex]; arc < graph.offsets[vertex + 1]; ++arc) {
