@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { requireSame } from "../peers/peers.js";
 import { withScratch } from "./cache.js";
 import { loadGraph } from "./graphs.js";
+import { memoryGrowth } from "./memory-growth.js";
 import { fastest, runMinplus } from "./process.js";
 import { xorshift } from "./shapes.js";
 import { type Figure, type GraphFile, readFlags } from "./suite.js";
@@ -45,6 +46,7 @@ export async function againstSummary(graph: GraphFile): Promise<Figure[]> {
       figures.push(
         { label: `${label}, over that`, value: seconds / plain.seconds, unit: "times", atMost: TIMES_SUMMARY },
         { label: `${label}, peak memory over that`, value: memory, unit: "times", atMost: TIMES_MEMORY },
+        await memoryGrowth(graph, peakBytes, (fewer) => runMinplus([...job, sample, ...fewer])),
       );
     }
   });

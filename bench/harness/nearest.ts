@@ -3,6 +3,7 @@ import { readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { withScratch } from "./cache.js";
 import { idLists } from "./id-lists.js";
+import { memoryGrowth } from "./memory-growth.js";
 import { fastest, runMinplus } from "./process.js";
 import { type Figure, type GraphFile, readFlags } from "./suite.js";
 
@@ -39,6 +40,7 @@ export async function nearestFigures(graph: GraphFile): Promise<Figure[]> {
       return [
         { label: `${label}, by ${answer.kernel}, over that`, value: seconds / search.seconds, unit: "times", atMost },
         { label: "its peak memory", value: peakBytes, unit: "bytes" },
+        await memoryGrowth(graph, peakBytes, (fewer) => run("apsp", [...flags, ...fewer])),
       ];
     };
     const ofSet = ["--nearest", "1", "--targets", await list(0, facilities)];
