@@ -3,7 +3,7 @@ const { statSync } = require("node:fs");
 
 /**
  * Each of these has a bundle of its own, which is read only if a command needs the package. Loading their four hundred
- * files one by one would be most of the time that a server or a cluster's client takes to start.
+ * files one by one would be about half of the time that a server or a cluster's client takes to start.
  */
 exports.PACKAGES = ["@grpc/grpc-js", "commander", "nats", "pino", "prom-client", "protobufjs", "zod"];
 
